@@ -1,6 +1,7 @@
 """The `ardeusi` command. Its subcommands derive from the steps."""
 
 import argparse
+import atexit
 import gc
 import os
 import re
@@ -11,6 +12,7 @@ from pathlib import Path
 from typing import Any
 
 from ..core.errors import InputError, internal_fault
+from ..core.helpers import SINGLE_THREADED
 from ..core.language import tell
 from ..core.log import Log
 from ..core.parameters import LAYER_KINDS, Parameter
@@ -39,8 +41,7 @@ _METAVARS = {
 def main(arguments: Sequence[str] | None = None) -> int:
     words = _with_negatives_attached(sys.argv[1:] if arguments is None else arguments)
     if arguments is None:
-        # Each full collection walks every object of the large libraries, and a design leaves few cycles.
-        gc.set_threshold(100_000)
+        _tune_own_process()
     if words == ["--batch-worker"]:
         from .batch.workers import serve
 
@@ -76,6 +77,14 @@ def main(arguments: Sequence[str] | None = None) -> int:
         return INTERNAL_FAULT
     finally:
         signal.signal(signal.SIGTERM, usual)
+
+
+def _tune_own_process() -> None:
+    # Each collection walks the objects of the large libraries, and a design leaves few cycles.
+    gc.set_threshold(1_000_000)
+    atexit.register(gc.freeze)
+    # The matrices are small, and the zones fill the cores.
+    os.environ.update(SINGLE_THREADED | os.environ)
 
 
 def _with_negatives_attached(words: Sequence[str]) -> list[str]:

@@ -9,13 +9,13 @@ from typing import BinaryIO
 from .paths import RESOURCES
 
 # The helpers fill the cores already.
-_SINGLE_THREADED = dict.fromkeys(("OMP_NUM_THREADS", "OPENBLAS_NUM_THREADS", "MKL_NUM_THREADS"), "1")
+SINGLE_THREADED = dict.fromkeys(("OMP_NUM_THREADS", "OPENBLAS_NUM_THREADS", "MKL_NUM_THREADS"), "1")
 
 
 def start_helper(role: str) -> subprocess.Popen[bytes]:
     command = [sys.executable, str(RESOURCES.parent / "__main__.py"), role]
     pipe = subprocess.PIPE
-    return subprocess.Popen(command, stdin=pipe, stdout=pipe, env=_SINGLE_THREADED | os.environ)  # nosec B603
+    return subprocess.Popen(command, stdin=pipe, stdout=pipe, env=SINGLE_THREADED | os.environ)  # nosec B603
 
 
 def end_helper(helper: subprocess.Popen[bytes]) -> None:

@@ -56,7 +56,7 @@ def finish_zone(brief: Brief, routed: Routed) -> Part:
     brief = with_season(brief, routed.laid.plots)
     zone, works = brief.zone, routed.works
     around = zone.built.works + existing_works(zone.site.streams, zone.site.roads)
-    watering = OnNetLand(brief.watering, around, edited=brief.drawn.lines is not None)
+    watering = OnNetLand(brief.watering, around)
     plots = routed.laid.plots
     if brief.drawn.plots is None:
         plots = without_strips(zone, plots, routed.laid.nodes, around)

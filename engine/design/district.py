@@ -17,7 +17,6 @@ from ..works.drains.reaches import Drainage
 from .chain import Routed, cross_zone, finish_zone, roads_of, route_zone
 from .offtakes import with_offtakes
 from .order import draws_from, sizing_waves, waves_of
-from .remembered import remembered
 from .rounds import Rounds
 
 
@@ -81,11 +80,7 @@ def _fitted_together(rounds: Rounds, waves: list[list[int]], routed: list[Routed
     """Roads run beside the mains and canals, and drains beside both. What they leave is farmed."""
     laid = [one.in_outline() for one in laid]
     plots, built = [one.plots for one in laid], _built(laid)
-    work = partial(_services, rounds, waves, laid, built)
-    if any(brief.drawn.lines is not None for brief in rounds.briefs):
-        roads, drainage, services = remembered(([brief.zone for brief in rounds.briefs], laid, waves), rounds.log, work)
-    else:
-        roads, drainage, services = work()
+    roads, drainage, services = _services(rounds, waves, laid, built)
     seeing = rounds.part(0.5, 0.9).seeing(partial(_with_plots, built.with_works(services), plots))
     sized, turns = dict[int, Part](), sizing_waves(rounds.briefs)
     for count, wave in enumerate(turns):

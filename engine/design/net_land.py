@@ -1,7 +1,6 @@
 """A method's layout on the land that the works leave."""
 
 from dataclasses import replace
-from functools import partial
 
 import geopandas as gpd
 import numpy as np
@@ -14,21 +13,16 @@ from ..model.built import Works
 from ..model.context import Part, Zone
 from ..model.methods import METHODS
 from ..works.corridor.net_land import net_land, pulled_onto, with_bare_rims
-from .remembered import remembered
 
 
 class OnNetLand(Watering):
     """The method sees each plot's net land as its geometry. `area_m2` stays gross, and `outline` holds the plot."""
 
-    def __init__(self, watering: Watering, surface: Works, edited: bool = False) -> None:
+    def __init__(self, watering: Watering, surface: Works) -> None:
         super().__init__(watering.rules)
-        self.watering, self.surface, self.edited = watering, surface, edited
+        self.watering, self.surface = watering, surface
 
     def lay_out(self, zone: Zone, plots: gpd.GeoDataFrame, outlets: gpd.GeoDataFrame) -> Part:
-        work = partial(self._lay_out, zone, plots, outlets)
-        return remembered((self, zone, plots, outlets), zone.log, work) if self.edited else work()
-
-    def _lay_out(self, zone: Zone, plots: gpd.GeoDataFrame, outlets: gpd.GeoDataFrame) -> Part:
         outlines = plots.geometry.to_numpy()
         net = net_land(outlines, self.surface)
         bare = [METHODS.get(name, zone.method).bare_rim for name in plots.get("method", [""] * len(plots))]

@@ -6,8 +6,8 @@ from functools import lru_cache
 from typing import Literal, NamedTuple
 
 import numpy as np
+import scipy
 from numpy.typing import ArrayLike
-from scipy import optimize
 
 from ..core.arrays import Floats
 from .friction import GRAVITY
@@ -120,4 +120,4 @@ def _depth_where(rising: Callable[[float], Floats], target: float) -> float:
     deep = 1.0
     while rising(deep) < target:
         deep *= 4
-    return float(optimize.brentq(lambda depth: rising(depth) - target, 1e-9, deep, xtol=1e-9))
+    return float(scipy.optimize.brentq(lambda depth: rising(depth) - target, 1e-9, deep, xtol=1e-9))

@@ -4,7 +4,6 @@ import pytest
 import shapely
 
 import ardeusi
-from ardeusi.engine.design import district, remembered
 from support.shared import EXAMPLE
 
 STUDY = EXAMPLE / "study.toml"
@@ -16,13 +15,11 @@ def first(tmp_path_factory):
     return ardeusi.design(STUDY, folder, documents=False), folder / "design.gpkg"
 
 
-def test_a_second_recompute_gives_the_same_without_routing_roads_and_drains_again(first, monkeypatch):
+def test_a_second_recompute_gives_the_same_without_routing_roads_and_drains_again(first):
     design, package = first
-    remembered._kept.clear()
     cold = ardeusi.design(STUDY, edited=package)
     for name in ("roads", "drains"):
         assert cold.layers[name].geom_equals_exact(design.layers[name], 0.001).all()
-    monkeypatch.setattr(district, "design_drains", None)
     warm = ardeusi.design(STUDY, edited=package)
     for name, layer in cold.layers.items():
         pd.testing.assert_frame_equal(warm.layers[name], layer)

@@ -86,12 +86,13 @@ class DrawnReader:
     taken: set[str] = field(default_factory=set)
     renamed: dict[str, str] = field(default_factory=dict)  # a zone's name in its edited design
     _new_land: dict[Path, Geometries] = field(default_factory=dict)  # of the zones that a design lacks
+    _filled: dict[Path, list[str]] = field(default_factory=dict)  # the layers of each design that have features
     _frames: dict[LayerSpec, gpd.GeoDataFrame] = field(default_factory=dict)
 
     def match_zones(self, specs: Sequence[ZoneSpec], lands: Sequence[gpd.GeoDataFrame], log: Log) -> None:
         """Before any zone is read. Refuses another site's design."""
         for design in dict.fromkeys(spec.own.design for spec in specs if spec.own.design):
-            if layer := _edited_layers(design).get("plots"):
+            if layer := self._edited_layers(design).get("plots"):
                 plots = self.layer(layer, "polygons", log)
                 check_same_site(design, plots, self.site)
                 # A design that only some zones name may well hold others.
@@ -108,7 +109,7 @@ class DrawnReader:
     def read(self, spec: ZoneSpec, parcels: gpd.GeoDataFrame, log: Log) -> Drawn:
         own, conveyance = spec.own, spec.method.conveyance
         links = conveyance.links
-        present = _edited_layers(own.design) if own.design else {}
+        present = self._edited_layers(own.design) if own.design else {}
         problems, found, files = Problems(), {}, {}
         for name, given in {"plots": own.plots, "nodes": own.hydrants, links: own.canals or own.mains}.items():
             edited = [present[layer] for layer in (name, _IDLE_LAYERS.get(name)) if layer in present]
@@ -160,6 +161,12 @@ class DrawnReader:
             frame = read_layer(layer, kind, log, assumed_crs=self.site.input_crs or self.site.crs, crs=self.site.crs)
             self._frames[layer] = with_declared_case(frame)
         return self._frames[layer].copy()
+
+    def _edited_layers(self, design: Path) -> dict[str | None, LayerSpec]:
+        if design not in self._filled:
+            finish_interrupted(design.parent)
+            self._filled[design] = layers_of_design(design, {*_KINDS, *_IDLE_LAYERS.values()})
+        return {name: LayerSpec(design, name, key="edited design") for name in self._filled[design]}
 
     def _edited_rows(self, layer: LayerSpec, name: str, spec: ZoneSpec, log: Log) -> gpd.GeoDataFrame:
         frame = rows_of_zone(self.layer(layer, _KINDS[name], log), self.renamed.get(spec.name, spec.name))
@@ -246,11 +253,6 @@ class DrawnReader:
             self.taken.add(f"{column} {name}")
             ids.append(name)
         return ids
-
-
-def _edited_layers(design: Path) -> dict[str | None, LayerSpec]:
-    finish_interrupted(design.parent)
-    return {name: LayerSpec(design, name, key="edited design") for name in layers_of_design(design)}
 
 
 def _places(nodes: gpd.GeoDataFrame | None, kind: str) -> tuple[shapely.Point, ...]:

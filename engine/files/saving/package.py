@@ -110,10 +110,10 @@ def read_stored(path: Path, names: Collection[str]) -> dict[str, pd.DataFrame]:
     return {name: frame for name, frame in frames.items() if len(frame)}
 
 
-def layers_of_design(path: Path) -> list[str]:
-    """Those that have features."""
+def layers_of_design(path: Path, names: Collection[str]) -> list[str]:
+    """Those of the named layers that have features."""
     with _opened(path) as (dataset, present):
-        return [name for name in present if pyogrio.read_info(dataset, layer=name)["features"]]
+        return [name for name in present if name in names and pyogrio.read_info(dataset, layer=name)["features"]]
 
 
 @contextmanager

@@ -4,7 +4,7 @@ from collections.abc import Callable
 from typing import NamedTuple
 
 import numpy as np
-from scipy import optimize
+import scipy
 
 from ...core.arrays import Floats, Ints
 from ..solver import Solution
@@ -51,13 +51,13 @@ class Relaxation:
             cost = self._cost(place)[0]
             stiffness = _STIFFNESS * cost.sum() / self.head_scale**2 / len(cost) ** 0.5
             scale = 4 * np.sqrt(cost / cost.sum())  # gives every pipe's cost about the same curvature
-            found = optimize.minimize(
+            found = scipy.optimize.minimize(
                 self._merit,
                 place * scale,
                 (scale, cost.sum(), prices, stiffness),
                 "L-BFGS-B",
                 jac=True,
-                bounds=optimize.Bounds(self.least * scale, self.most * scale),
+                bounds=scipy.optimize.Bounds(self.least * scale, self.most * scale),
                 options={"maxiter": _STEPS_A_ROUND, "maxfun": 2 * _STEPS_A_ROUND},
             )
             place = found.x / scale

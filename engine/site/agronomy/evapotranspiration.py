@@ -4,7 +4,7 @@ from functools import cache
 
 import numpy as np
 from numpy.typing import ArrayLike
-from scipy import interpolate
+from scipy import ndimage
 
 from ...core.arrays import Floats
 from ...core.paths import TABLES
@@ -42,9 +42,12 @@ def blaney_criddle(
 ) -> dict[str, Floats]:
     """FAO-24, eq. 1, with its table for b."""
     a = 0.0043 * min_humidity_pct - sunshine_ratio - 1.41
-    axes = [np.linspace(0, top, 6) for top in (10, 1, 100)]
+    # The table has five steps up to 10 m/s, full sunshine and 100 % humidity.
+    places = [
+        np.asarray(value) * 5 / top for value, top in ((wind_m_s, 10), (sunshine_ratio, 1), (min_humidity_pct, 100))
+    ]
     slopes = _table("blaney-criddle-b.csv")[:, 2:].reshape(6, 6, 6)
-    b = interpolate.interpn(axes, slopes, np.column_stack([np.minimum(wind_m_s, 10), sunshine_ratio, min_humidity_pct]))
+    b = ndimage.map_coordinates(slopes, np.reshape(places, (3, -1)), order=1, mode="nearest")
     f = daylight * (0.46 * temperature_c + 8.13)
     return {
         "temperature_c": temperature_c,

@@ -1,6 +1,7 @@
 """The part of a DEM that a scheme needs, in metres, on the file's own cells."""
 
 from dataclasses import dataclass, replace
+from functools import cached_property
 
 import numpy as np
 import pyproj
@@ -55,8 +56,12 @@ class Placement:
 
     def to_cells(self, xy: ArrayLike) -> Floats:
         with np.errstate(invalid="ignore"):
-            cells = np.linalg.inv(self.steps) @ (apply(self.to_file, xy) - self.origin).T - 0.5
-        return np.where(np.isfinite(cells), cells, -1e9)
+            cells = self._per_metre @ (apply(self.to_file, xy) - self.origin).T - 0.5
+        return cells if np.isfinite(cells).all() else np.where(np.isfinite(cells), cells, -1e9)
+
+    @cached_property
+    def _per_metre(self) -> Floats:
+        return np.asarray(np.linalg.inv(self.steps))
 
     def to_points(self, cells: ArrayLike) -> Floats:
         """From n rows and columns."""

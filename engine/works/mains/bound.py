@@ -3,7 +3,8 @@
 from dataclasses import dataclass
 
 import numpy as np
-from scipy import optimize, sparse
+import scipy
+from scipy import sparse
 
 from ...core.arrays import Floats
 from ...network.sizing.labye import SizingProblem
@@ -41,7 +42,8 @@ def cheapest_mixture(problem: SizingProblem, summits: Summits | None = None) -> 
     if (lowest > highest + 1e-6).any():
         return None
     bounds = np.c_[lowest, np.maximum(lowest, highest)]
-    found = optimize.linprog(prices, sparse.vstack(rows), np.concatenate(limits), whole, np.ones(count - 1), bounds)
+    losses = sparse.vstack(rows)
+    found = scipy.optimize.linprog(prices, losses, np.concatenate(limits), whole, np.ones(count - 1), bounds)
     if not found.success:
         return None
     shares = np.zeros(problem.loss.shape)

@@ -1,47 +1,30 @@
-"""Stages that an edit leaves untouched are not redone by a process that recomputes the same design again."""
+"""A digest of what some values hold, to tell whether a stage is given the same as before."""
 
-import copy
 import hashlib
-from collections import OrderedDict
-from collections.abc import Callable, Iterator, Mapping
+from collections.abc import Iterator, Mapping
 from dataclasses import fields, is_dataclass
-from typing import Any, TypeVar
+from typing import Any
 
 import numpy as np
 import pandas as pd
 import pyproj
 import shapely
 
-from ..core.log import Finding, Log
-from ..model.ground import Ground
-
-Answer = TypeVar("Answer")
-_MOST_KEPT = 12
-_kept: OrderedDict[bytes, tuple[Any, list[Finding]]] = OrderedDict()
+from .ground import Ground
 
 
-def remembered(inputs: object, log: Log, work: Callable[[], Answer]) -> Answer:
-    """What `work` gives, and tells `log`. It must depend on nothing but the content of `inputs`."""
+def fingerprint(*values: object) -> str:
     digest = hashlib.sha256()
-    for chunk in _content(inputs):
+    for chunk in _content(values):
         digest.update(len(chunk).to_bytes(8) + chunk)
-    if (key := digest.digest()) in _kept:
-        _kept.move_to_end(key)
-        log.findings.extend(copy.deepcopy(_kept[key][1]))
-        return copy.deepcopy(_kept[key][0])
-    told = len(log.findings)
-    answer = work()
-    _kept[key] = copy.deepcopy((answer, log.findings[told:]))
-    if len(_kept) > _MOST_KEPT:
-        _kept.popitem(last=False)
-    return answer
+    return digest.hexdigest()
 
 
 def _content(value: Any) -> Iterator[bytes]:
     """What is not understood here shows its address, and so is never taken for something that came before."""
     yield type(value).__name__.encode()
-    if isinstance(value, Log):
-        yield value.zone.encode()
+    if isinstance(value, str | int | float | None):
+        yield repr(value).encode()
     elif isinstance(value, Ground):
         yield from _content((value.z, value.cell_m, value.to_cells(np.array([[0.0, 0.0], [1e5, 1e6]]))))
     elif isinstance(value, pyproj.CRS):

@@ -1,0 +1,30 @@
+"""Answers that a process keeps from one design to the next, so that a recompute redoes only what an edit touches."""
+
+from collections.abc import Callable
+from typing import Any, TypeVar
+
+from .fingerprint import fingerprint
+
+Answer = TypeVar("Answer")
+# The answers used in this run and in the one before. There are none unless the process is to serve several.
+_runs: list[dict[str, Any]] = []
+
+
+def start_run() -> None:
+    _runs[:] = [{}, *_runs[:1]]
+
+
+class Memory:
+    """For work that depends on nothing but the `context` and its own inputs. No one may change an answer."""
+
+    def __init__(self, subject: str, *context: object) -> None:
+        self._context = fingerprint(subject, context) if _runs else ""
+
+    def recall(self, inputs: object, work: Callable[[], Answer]) -> Answer:
+        if not self._context:
+            return work()
+        key = fingerprint(self._context, inputs)
+        known = [run[key] for run in _runs if key in run]
+        answer: Answer = known[0] if known else work()
+        _runs[0][key] = answer
+        return answer
