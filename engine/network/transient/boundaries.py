@@ -1,5 +1,6 @@
 """Pumps, valves and air vessels, one step at a time. A joint's head is its supply over its conductance."""
 
+import math
 from collections.abc import Sequence
 
 import numpy as np
@@ -13,40 +14,52 @@ _LEAST_IMPEDANCE = 1e-9
 
 
 class Devices:
-    """Those of all the runs, whose joints are numbered one run after another."""
+    """Those of all the runs, whose joints are numbered one run after another.
+
+    They are few, and so are quicker one by one than as arrays.
+    """
 
     def __init__(self, grid: Grid, starts: Sequence[Start]) -> None:
-        shifts = len(grid.joint_node) * np.arange(len(starts))
-        self.ends = (grid.device_ends.T[:, None, :] + shifts[:, None]).reshape(2, -1)
-        table = np.concatenate([start.devices for start in starts], axis=1)
-        self.lift, self.slope, self.resistance, self.closing, self.least, self.held, run_down = table
-        self.slowing = 1 / np.maximum(run_down, 1e-12)
-        self.closing_s = np.repeat([max(start.closing_s, 1e-12) for start in starts], len(grid.device_link))
-        self.closes = bool(self.closing.any())
-        self.holds = bool(np.isfinite(self.held).any())
-        # Each end either follows its pipes, or is held at its floor by a cavity.
-        self.heads, self.impedances = np.zeros((2, 2, 2, len(self.lift)))
+        self.each = [
+            (inlet, outlet, device, max(start.closing_s, 1e-12))
+            for run, start in enumerate(starts)
+            for (inlet, outlet), device in zip(
+                (grid.device_ends + run * len(grid.joint_node)).tolist(), start.devices, strict=True
+            )
+        ]
 
     def deliver(self, time: float, supply: Floats, conductance: Floats, floor: Floats) -> None:
         """Moves each device's flow from the supply of one joint to that of the other."""
-        heads, impedances = self.heads, self.impedances
-        np.divide(1.0, conductance[self.ends], out=impedances[0])
-        np.multiply(supply[self.ends], impedances[0], out=heads[0])
-        heads[1] = floor[self.ends]
-        speed, resistance = 1 / (1 + time * self.slowing), self.resistance
-        if self.closes:
-            resistance = resistance + self.closing * (np.maximum(1 - time / self.closing_s, 1e-9) ** -2.0 - 1)
-        drive = (heads[:, 0] + self.lift * speed * speed)[:, None] - heads[:, 1]
-        linear = (impedances[:, 0] + (self.slope * speed + _LEAST_IMPEDANCE))[:, None] + impedances[:, 1]
-        flows = drive / (linear + np.sqrt(linear * linear + 4 * resistance * np.abs(drive)))
-        # A cavity raises its end's head: one above the device adds to the flow, and one below takes from it.
-        flows = np.minimum(flows[:, 0], flows[:, 1])
-        flow = 2 * np.maximum(flows[0], flows[1])
-        if self.holds:
-            flow = np.minimum(flow, (self.held - heads[0, 1]) / impedances[0, 1])
-        flow = np.maximum(flow, self.least)
-        supply[self.ends[0]] -= flow
-        supply[self.ends[1]] += flow
+        for inlet, outlet, (lift, slope, resistance, closing, least, held, run_down_s), closing_s in self.each:
+            # Each end either follows its pipes, or is held at its floor by a cavity.
+            impedance_in, impedance_out = 1 / conductance.item(inlet), 1 / conductance.item(outlet)
+            head_in, head_out = supply.item(inlet) * impedance_in, supply.item(outlet) * impedance_out
+            floor_in, floor_out = floor.item(inlet), floor.item(outlet)
+            speed = 1 / (1 + time / (run_down_s or 1e-12))
+            lift *= speed * speed
+            slope = slope * speed + _LEAST_IMPEDANCE
+            if least == 0 and max(head_in, floor_in) + lift <= max(head_out, floor_out):
+                continue  # its check valve is shut
+            if closing:
+                resistance += closing * (max(1 - time / closing_s, 1e-9) ** -2 - 1)
+            flow = _flow(head_in + lift - head_out, impedance_in + slope + impedance_out, resistance)
+            if head_in - flow * impedance_in < floor_in or head_out + flow * impedance_out < floor_out:
+                # A cavity raises its end's head: one above the device adds to the flow, and one below takes from it.
+                flow = max(
+                    min(flow, _flow(head_in + lift - floor_out, impedance_in + slope, resistance)),
+                    min(
+                        _flow(floor_in + lift - head_out, slope + impedance_out, resistance),
+                        _flow(floor_in + lift - floor_out, slope, resistance),
+                    ),
+                )
+            flow = max(min(flow, (held - head_out) / impedance_out), least)
+            supply[inlet] -= flow
+            supply[outlet] += flow
+
+
+def _flow(drive: float, linear: float, resistance: float) -> float:
+    """The root of drive = linear x Q + resistance x Q |Q|."""
+    return 2 * drive / (linear + math.sqrt(linear * linear + 4 * resistance * abs(drive)))
 
 
 class Vessels:

@@ -1,21 +1,19 @@
 """The method of characteristics, at a Courant number of one. Several runs on one grid advance side by side.
 
 At each point H + B Q travels downstream and H - B Q upstream, each less the friction of one reach; B = a / (g A).
+A step's time goes on the number of array operations more than on their length, so points and joints share theirs.
 """
 
 from collections.abc import Callable, Sequence
 
 import numpy as np
 
-from ...core.arrays import Flags, Floats, Ints
+from ...core.arrays import Floats, Ints
 from .boundaries import Devices, Vessels
-from .cavities import Cavities
-from .events import ATMOSPHERE_M, Envelope, Guards
+from .events import Envelope, Guards
 from .grid import Grid
+from .places import Cavities, Places, Spills
 from .start import Joints, Start
-
-_FAR_BELOW = -1e9
-_BELOW_STEADY_M = 0.01
 
 
 def march(
@@ -27,178 +25,142 @@ def march(
 ) -> list[Envelope]:
     """`watched` are the nodes whose heads are kept at every step."""
     starts, guards = [run[0] for run in runs], [run[1] for run in runs]
-    pipes, joints = _Pipes(grid, starts, guards), _Joints(grid, starts, guards)
+    points = grid.points * len(runs)
+    places = Places(*np.zeros((len(Places._fields), grid.places * len(runs))))
+    pipes = _Pipes(grid, starts, places.part(slice(points)))
+    joints = _Joints(grid, starts, guards, places.part(slice(points, None)))
+    inner = np.tile(grid.point_place < grid.points, len(runs))
+    cavities = Cavities(places, np.r_[inner, joints.steady.conductance == 0], guards, grid.points)
+    spills = Spills(places, np.r_[inner, np.ones(len(joints.head), dtype=bool)], guards, grid.points)
+    head, supply, joint_floors = places.head, places.supply, cavities.held[points:]
+    steady, highest, lowest = np.tile(head, (3, 1))
+
     steps = max(int(np.ceil(seconds / grid.step - 1e-9)), 1)
     columns = (len(grid.joint_node) * np.arange(len(runs))[:, None] + grid.joint_of[list(watched)]).ravel()
     history = np.empty((steps + 1, len(columns)))
-    history[0] = joints.steady[columns]
+    history[0] = joints.head[columns]
     for step in range(1, steps + 1):
-        arriving = pipes.advance(step * grid.step)
-        head = joints.balance(step * grid.step, arriving)
-        pipes.reflect(2 * (head[joints.of_ends] - joints.offsets) - arriving)
-        history[step] = head[columns]
+        arriving = pipes.advance()
+        joints.receive(arriving)
+        supply -= cavities.volume
+        pipes.balance()
+        joints.balance(step * grid.step, joint_floors)
+        limited = cavities.settle(step * grid.step)
+        if len(spills.valves) and len(spilling := spills.relieve()):
+            limited = np.union1d(limited, spilling)
+        pipes.reflect(joints.at_ends() - arriving, limited)
+        if joints.vessels.keys:
+            joints.vessels.take(joints.head)
+        np.maximum(highest, head, out=highest)
+        np.minimum(lowest, head, out=lowest)
+        history[step] = joints.head[columns]
         if progress and not step % 256:
             progress(step / steps)
 
-    def by_run(along: np.ndarray, at_joints: np.ndarray) -> np.ndarray:
-        table = np.hstack([along.reshape(len(runs), -1), at_joints.reshape(len(runs), -1)])
+    def by_run(values: Floats) -> Floats:
+        table = np.hstack([values[:points].reshape(len(runs), -1), values[points:].reshape(len(runs), -1)])
         table[:, : grid.points] = table[:, grid.point_place]
         return table
 
-    tables = [
-        by_run(pipes.steady / 2, joints.steady),
-        by_run(pipes.highest / 2, joints.highest),
-        by_run(pipes.lowest / 2, joints.lowest),
-        by_run(pipes.cavities.parted_s, joints.cavities.parted_s),
-        by_run(pipes.spilled / pipes.impedance, joints.spilled),
-    ]
+    spills.most[:points] *= 2 / pipes.impedance
+    tables = map(by_run, (steady, highest, lowest, cavities.parted_s, spills.most))
     air = list(zip(joints.vessels.keys, joints.vessels.most_air.tolist(), strict=True))
     return [
-        Envelope(
-            steady, highest, lowest, parted, spilled, {node: most for (its, node), most in air if its == run}, heads
-        )
-        for run, (steady, highest, lowest, parted, spilled, heads) in enumerate(
+        Envelope(first, high, low, parted, spilled, {node: most for (its, node), most in air if its == run}, heads)
+        for run, (first, high, low, parted, spilled, heads) in enumerate(
             zip(*tables, np.hsplit(history, len(runs)), strict=True)
         )
     ]
 
 
 class _Pipes:
-    """Heads are kept doubled, as the sum of the two waves, and flows into a cavity as B times themselves."""
+    """The two waves are kept halved: their sum is the head, and their difference B Q."""
 
-    def __init__(self, grid: Grid, starts: Sequence[Start], guards: Sequence[Guards]) -> None:
+    def __init__(self, grid: Grid, starts: Sequence[Start], places: Places) -> None:
         span, count = grid.point_span, grid.points
         flow, self.impedance, resistance, offset = np.concatenate(
             [np.array(start.spans)[:, span] for start in starts], axis=1
         )
         inlet = np.concatenate([start.joints.head[grid.span_ends[span, 0]] for start in starts]) - offset
         passed = np.tile(grid.point_share * grid.reaches[span], len(starts))
-        head = inlet - passed * resistance * flow * np.abs(flow)
-        self.waves = np.array([head + self.impedance * flow, head - self.impedance * flow])
-        self.friction = resistance / (4 * self.impedance**2)
-        self.steady = 2 * head
-        self.highest, self.lowest = self.steady.copy(), self.steady.copy()
-
-        inner = np.tile(grid.point_place < count, len(starts))
-        self.cavities, ceiling = _limits(guards, slice(count), inner, head, 2.0)
-        self.relieved = np.flatnonzero(inner & np.isfinite(ceiling))
-        self.ceiling, self.spilled = ceiling[self.relieved], np.zeros(len(head))
+        self.head, self.supply = places.head, places.supply
+        self.head[:] = head = inlet - passed * resistance * flow * np.abs(flow)
+        places.conductance[:] = 1.0
+        waves = np.array([head + self.impedance * flow, head - self.impedance * flow]) / 2
+        self.friction = resistance / (2 * self.impedance**2)
+        self.most_friction = np.full(len(head), 0.5)  # it may stop the water in one step, but never turn it
 
         ends = (
             count * np.arange(len(starts))[:, None, None] + np.c_[grid.first_point, grid.first_point + grid.reaches]
         ).ravel()
         upstream = np.arange(len(ends)) % 2 == 0
         self.arriving, self.leaving = ends + len(head) * upstream, ends + len(head) * ~upstream
-        self.flat, self.loss, self.work = self.waves.reshape(-1), np.empty(len(head)), np.empty(len(head))
-        self.forward, self.backward = self.waves
+        self.flat, self.loss, self.work = waves.reshape(-1), np.empty(len(head)), np.empty(len(head))
+        self.forward, self.backward = waves
 
-    def advance(self, time: float) -> Floats:
+    def advance(self) -> Floats:
         """Moves both waves on by one reach, and gives those that arrive at the ends of the spans."""
         forward, backward, loss, work = self.forward, self.backward, self.loss, self.work
         np.subtract(forward, backward, out=work)
         np.abs(work, out=loss)
         loss *= self.friction
-        np.minimum(loss, 0.5, out=loss)  # friction may stop the water in one step, but never turn it
+        np.minimum(loss, self.most_friction, out=loss)
         loss *= work
         np.subtract(forward, loss, out=work)
         forward[1:] = work[:-1]
         np.add(backward, loss, out=work)
         backward[:-1] = work[1:]
-        # At a cavity or a spill the flows on the two sides differ, and each wave that leaves is changed by `added`.
-        doubled, cavities = np.add(forward, backward, out=work), self.cavities
-        if len(at := ((doubled < cavities.floor) | cavities.is_open).nonzero()[0]):
-            whole = doubled[at]
-            doubled[at] = held = cavities.settle(time, at, cavities.volume[at] + cavities.floor[at] - whole, 1.0)
-            added = held - whole
-            forward[at] += added
-            backward[at] += added
-        if len(self.relieved):
-            spill = np.maximum(doubled[self.relieved] - self.ceiling, 0.0)
-            self.waves[:, self.relieved] -= spill
-            doubled[self.relieved] -= spill
-            self.spilled[self.relieved] = np.maximum(self.spilled[self.relieved], spill)
-        np.maximum(self.highest, doubled, out=self.highest)
-        np.minimum(self.lowest, doubled, out=self.lowest)
+        np.add(forward, backward, out=self.supply)
         return self.flat[self.arriving]
 
-    def reflect(self, leaving: Floats) -> None:
+    def balance(self) -> None:
+        self.head[:] = self.supply
+
+    def reflect(self, leaving: Floats, limited: Ints) -> None:
+        """At the `limited` places, in rising order, a cavity or a spill sends each wave back as a joint does."""
         self.flat[self.leaving] = leaving
+        if len(limited):
+            at = limited[: limited.searchsorted(len(self.head))]
+            head = self.head[at]
+            self.forward[at], self.backward[at] = head - self.backward[at], head - self.forward[at]
 
 
 class _Joints:
     """Where pipes meet each other, outlets, devices and open water."""
 
-    def __init__(self, grid: Grid, starts: Sequence[Start], guards: Sequence[Guards]) -> None:
+    def __init__(self, grid: Grid, starts: Sequence[Start], guards: Sequence[Guards], places: Places) -> None:
         count = len(grid.joint_node)
-        joints = Joints(*np.concatenate([start.joints for start in starts], axis=1))
+        self.steady = steady = Joints(*np.concatenate([start.joints for start in starts], axis=1))
+        self.head, self.supply, self.conductance, self.orifice, level = places
         self.of_ends: Ints = (count * np.arange(len(starts))[:, None, None] + grid.span_ends).ravel()
-        self.admittance = np.repeat(1 / np.concatenate([start.spans.impedance for start in starts]), 2)
+        admittance = np.repeat(1 / np.concatenate([start.spans.impedance for start in starts]), 2)
         self.offsets = np.outer(np.concatenate([start.spans.offset for start in starts]), [1, 0]).ravel()
-        self.supply = joints.supply + self._summed(self.offsets * self.admittance, len(joints.head))
-        self.conductance = joints.conductance + self._summed(self.admittance, len(joints.head))
-        self.joints, self.steady = joints, joints.head
+        self.flow_per_wave = 2 * admittance
+        self.constant_supply = steady.supply + np.bincount(self.of_ends, self.offsets * admittance, len(level))
+        self.own_conductance = steady.conductance + np.bincount(self.of_ends, admittance, len(level))
+        self.head[:], self.conductance[:], level[:] = steady.head, self.own_conductance, steady.level
         self.closing_rate = np.repeat([1 / max(start.closing_s, 1e-12) for start in starts], count)
         self.closed_s = max(start.closing_s for start in starts) + 2 * grid.step
-        self.orifice = joints.orifice
-
-        self.cavities, ceiling = _limits(guards, slice(grid.points, None), joints.conductance == 0, joints.head, 1.0)
-        self.ceiling = ceiling if np.isfinite(ceiling).any() else None
-        self.head, self.highest, self.lowest = np.tile(joints.head, (3, 1))
-        self.spilled = np.zeros(len(joints.head))
         self.devices, self.vessels = Devices(grid, starts), Vessels(grid, starts, guards)
 
-    def _summed(self, at_ends: Floats, count: int) -> Floats:
-        return np.asarray(np.bincount(self.of_ends, at_ends, count), dtype=float)
+    def receive(self, arriving: Floats) -> None:
+        brought = np.bincount(self.of_ends, arriving * self.flow_per_wave, len(self.head))
+        np.add(brought, self.constant_supply, out=self.supply)
 
-    def balance(self, time: float, arriving: Floats) -> Floats:
-        """The head at which the pipes bring each joint what its outlets, devices, vessel and cavity take."""
-        level, conductance, cavities = self.joints.level, self.conductance, self.cavities
-        supply = self._summed(arriving * self.admittance, len(level))
-        supply += self.supply
-        supply -= cavities.volume
+    def balance(self, time: float, floor: Floats) -> None:
+        """The head at which the pipes bring each joint what its outlets, devices and vessel take."""
+        supply, conductance, orifice, steady = self.supply, self.conductance, self.orifice, self.steady
         if self.vessels.keys:
-            conductance = conductance.copy()
+            conductance[:] = self.own_conductance
             self.vessels.offer(supply, conductance)
-        if len(self.devices.lift):
-            self.devices.deliver(time, supply, conductance, np.where(cavities.is_open, self.head, cavities.floor))
+        self.devices.deliver(time, supply, conductance, floor)
         if time < self.closed_s:
-            self.orifice = self.joints.orifice - self.joints.closing * np.minimum(time * self.closing_rate, 1.0) + 1e-15
-        orifice = self.orifice
-        above = 2 * np.maximum(supply - conductance * level, 0.0)
-        head = (
-            supply - orifice * above / (orifice + np.sqrt(orifice * orifice + 2 * conductance * above))
-        ) / conductance
-        if len(at := ((head < cavities.floor) | cavities.is_open).nonzero()[0]):
-            head[at] = self._at_cavities(time, at, supply[at], conductance[at], head[at])
-        if self.ceiling is not None:
-            np.maximum(self.spilled, (head - self.ceiling) * conductance, out=self.spilled)
-            np.minimum(head, self.ceiling, out=head)
-        if self.vessels.keys:
-            self.vessels.take(head)
-        np.maximum(self.highest, head, out=self.highest)
-        np.minimum(self.lowest, head, out=self.lowest)
-        self.head = head
-        return head
+            orifice[:] = steady.orifice - steady.closing * np.minimum(time * self.closing_rate, 1.0) + 1e-15
+        above = np.maximum(supply - conductance * steady.level, 0.0)
+        half = orifice * 0.5
+        outflow = orifice * above / (half + np.sqrt(half * half + conductance * above))
+        np.divide(supply - outflow, conductance, out=self.head)
 
-    def _at_cavities(self, time: float, at: Ints, supply: Floats, conductance: Floats, whole: Floats) -> Floats:
-        """An outlet beside a cavity follows its tangent at the last head. With no cavity left, the head is `whole`."""
-        cavities, orifice = self.cavities, self.orifice[at]
-        floor = cavities.floor[at]
-        last = np.where(cavities.is_open[at], self.head[at], floor)
-        root = np.sqrt(np.maximum(last - self.joints.level[at], 0.0))
-        tangent = orifice * root / (2 * root * root + 0.2)
-        lack = conductance * floor + orifice * root + tangent * (floor - last) - supply
-        head = cavities.settle(time, at, lack, conductance + tangent)
-        return np.where(cavities.is_open[at], head, whole)
-
-
-def _limits(
-    guards: Sequence[Guards], places: slice, free: Flags, head: Floats, scale: float
-) -> tuple[Cavities, Floats]:
-    """The cavities and ceilings of some places in every run, times `scale`. None acts in the steady state."""
-    floor, latched, ceiling, vented = (
-        np.concatenate([getattr(guard, name)[places] for guard in guards])
-        for name in ("floor", "latched", "ceiling", "vented")
-    )
-    floor, latched = np.where(free, scale * np.minimum([floor, latched], head - _BELOW_STEADY_M), _FAR_BELOW)
-    return Cavities(floor, latched, scale * ATMOSPHERE_M * vented), scale * np.maximum(ceiling, head)
+    def at_ends(self) -> Floats:
+        """The head at each end of each span."""
+        return np.asarray(self.head[self.of_ends] - self.offsets)

@@ -56,11 +56,9 @@ class Device(NamedTuple):
 
 
 class Start(NamedTuple):
-    """`devices` has a row for each field of `Device`."""
-
     spans: Spans
     joints: Joints
-    devices: Floats
+    devices: list[Device]
     closing_s: float
 
 
@@ -68,8 +66,8 @@ def start_of(grid: Grid, event: Event) -> Start:
     joints = _joints(grid, event)
     drops = (-np.diff(joints.head[grid.device_ends], axis=1)).ravel()
     devices = [_device(event, link, drop) for link, drop in zip(grid.device_link.tolist(), drops.tolist(), strict=True)]
-    table = np.reshape(np.array(devices, dtype=float), (-1, len(Device._fields))).T
-    return Start(_spans(grid, event, joints.head), joints, table, event.closing_s)
+    plain = [Device(*map(float, device)) for device in devices]  # numpy's scalars are slow to reckon with
+    return Start(_spans(grid, event, joints.head), joints, plain, float(event.closing_s))
 
 
 def _joints(grid: Grid, event: Event) -> Joints:

@@ -36,7 +36,7 @@ def choose_protection(model: SurgeModel, rules: Rules) -> Choice:
     (trial,) = run_trials(model, rules, [Protection()], cases)
     protection, options = _with_vessels(trial)
     if protection != trial.protection:
-        (trial,) = run_trials(model, rules, [protection], cases)
+        (trial,) = run_trials(model, rules, [protection], cases, trial)
     unrelieved = trial
     for number in range(_MOST_ROUNDS):
         sparing = number < _SPARING_ROUNDS
@@ -46,7 +46,7 @@ def choose_protection(model: SurgeModel, rules: Rules) -> Choice:
             break
         breakers = (trial.breakers - found) | (_first_needed(trial, found) if sparing else found)
         protection = replace(protection, breakers=breakers, reliefs=protection.reliefs | reliefs)
-        (trial,) = run_trials(model, rules, [protection], cases)
+        (trial,) = run_trials(model, rules, [protection], cases, trial)
     # A breaker that only the last run found has been tried too, as one that opens at the limit of the vacuum.
     return Choice(_without_spare_reliefs(trial), unrelieved, options)
 
@@ -64,7 +64,7 @@ def _without_spare_reliefs(trial: Trial) -> Trial:
 
     def passing(left_out: Sequence[Sequence[int]]) -> list[Trial]:
         fewer = [replace(protection, reliefs=protection.reliefs - set(places)) for places in left_out]
-        tried = run_trials(model, rules, fewer, cases) if fewer else []
+        tried = run_trials(model, rules, fewer, cases, trial) if fewer else []
         return [one for one in tried if not one.too_high.any() and one.breakers <= protection.breakers]
 
     singly = passing([[place] for place in reliefs])

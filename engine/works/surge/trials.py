@@ -3,6 +3,7 @@
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, field
 from functools import cached_property
+from itertools import product
 
 import numpy as np
 from scipy.sparse import csgraph
@@ -17,6 +18,7 @@ from .model import SurgeModel
 VACUUM_MARGIN_M, PRESSURE_MARGIN_M = 0.5, 1.0  # kept in hand for the grid's error
 _RELIEF_ABOVE_REST_M = 5.0
 _LONGEST_RUN_S = 600.0
+_CLEAR_M = 1e-6
 
 
 @dataclass(frozen=True)
@@ -88,13 +90,35 @@ def relief_heads(model: SurgeModel) -> Floats:
     return np.minimum(model.rest + _RELIEF_ABOVE_REST_M, (model.rest + model.limit) / 2)
 
 
-def run_trials(model: SurgeModel, rules: Rules, protections: Sequence[Protection], cases: int) -> list[Trial]:
-    """Each protection against the first `cases` of the model's, all in one march."""
+def run_trials(
+    model: SurgeModel, rules: Rules, protections: Sequence[Protection], cases: int, last: Trial | None = None
+) -> list[Trial]:
+    """Each protection against the first `cases` of the model's, all in one march.
+
+    A case keeps its envelope from the `last` trial if no valve that differs from that trial's would act in it.
+    """
     guards = [_guards(model, rules, protection) for protection in protections]
     seconds = max(_duration(model, protection, cases) for protection in protections)
-    runs = [(start, guard) for guard in guards for start in model.starts[:cases]]
-    found = march(model.grid, runs, seconds, [model.watched])
-    return [Trial(model, rules, one, found[n * cases : (n + 1) * cases], seconds) for n, one in enumerate(protections)]
+    runs = list(product(range(len(guards)), range(cases)))
+    found: dict[tuple[int, int], Envelope] = {}
+    if last and last.seconds == seconds:
+        before = _guards(model, rules, last.protection)
+        found = {(n, case): last.envelopes[case] for n, case in runs if _holds(last.envelopes[case], before, guards[n])}
+    if runs := [run for run in runs if run not in found]:
+        envelopes = march(model.grid, [(model.starts[case], guards[n]) for n, case in runs], seconds, [model.watched])
+        found.update(zip(runs, envelopes, strict=True))
+    return [
+        Trial(model, rules, protection, [found[n, case] for case in range(cases)], seconds)
+        for n, protection in enumerate(protections)
+    ]
+
+
+def _holds(envelope: Envelope, before: Guards, now: Guards) -> bool:
+    """Whether the heads kept clear of every floor and ceiling that has moved, both where it was and where it is."""
+    low = (before.floor != now.floor) & (envelope.lowest < np.maximum(before.floor, now.floor) + _CLEAR_M)
+    parted = (before.floor != now.floor) & np.isfinite(envelope.parted_s)
+    high = (before.ceiling != now.ceiling) & (envelope.highest > np.minimum(before.ceiling, now.ceiling) - _CLEAR_M)
+    return before.vessels == now.vessels and not (low | parted | high).any()
 
 
 def _least_head(model: SurgeModel, rules: Rules) -> Floats:

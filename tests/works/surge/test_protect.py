@@ -7,6 +7,7 @@ from ardeusi.engine.documents.epanet import zone_inp
 from ardeusi.engine.model.design import Design
 from ardeusi.engine.model.study import Storage
 from ardeusi.engine.works.mains.laying import lay_mains
+from ardeusi.engine.works.surge import trials
 from ardeusi.engine.works.surge.envelopes import with_envelopes
 from ardeusi.engine.works.surge.waves import wave_speeds
 from support.epanet import run_epanet
@@ -126,6 +127,21 @@ def test_any_tree_on_rolling_ground_is_protected(seed):
     assert_protected(result)
     assert result.figures["surge"]["events"][0]["kind"] == "trip"
     assert (result.pipes["p_max_m"] > result.pipes["static_m"] - 3).all()
+
+
+def test_envelopes_kept_from_the_last_trial_are_those_of_a_fresh_run(monkeypatch):
+    holds, verdicts, found = trials._holds, [], []
+
+    def noted(*arguments):
+        verdicts.append(holds(*arguments))
+        return verdicts[-1]
+
+    for judge in (noted, lambda *_: False):
+        monkeypatch.setattr(trials, "_holds", judge)
+        found.append(protected(LINE, height=hill, outlets=6, valve_closing_s=30))
+    assert set(verdicts) == {True, False}
+    assert found[0].figures == found[1].figures
+    pd.testing.assert_frame_equal(*(one.part.layers["profiles"] for one in found), check_exact=True)
 
 
 def test_the_export_holds_each_pump_and_epanet_finds_the_design_s_heads():
