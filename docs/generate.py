@@ -9,7 +9,7 @@ import ardeusi
 from ardeusi.engine.app.run_step import flag_of
 from ardeusi.engine.core.parameters import Parameter
 from ardeusi.engine.model import keys
-from ardeusi.engine.model.rules import RULE_GROUPS, RULES, parameters_of
+from ardeusi.engine.model.rules import RULE_GROUPS, RULES, StudyRules, parameters_of
 from ardeusi.engine.model.schema import LAYERS
 from ardeusi.engine.model.steps import STEPS
 from ardeusi.engine.model.steps.declare import Step
@@ -17,6 +17,7 @@ from ardeusi.engine.model.steps.declare import Step
 FOLDER = Path(__file__).parent / "reference"
 _NOTICE = "<!-- Generated from the code by `make docs`. -->"
 _TYPES = {float: "number", int: "integer", str: "text", bool: "true or false"}
+_WRITES = {"folder": "a folder", "layers": "a GeoPackage", "file": "one file"}
 
 
 def pages() -> dict[str, str]:
@@ -47,7 +48,7 @@ def _values(parameter: Parameter) -> str:
     if parameter.choices:
         return ", ".join(f"`{choice}`" for choice in parameter.choices)
     low, high = parameter.low, parameter.high
-    bounds = "" if low is None else f" from {low:g}" + ("" if high is None else f" to {high:g}")
+    bounds = "" if low is None else f" from {_shown(low)}" + ("" if high is None else f" to {_shown(high)}")
     return {"flag": "true or false"}.get(parameter.kind, parameter.kind) + bounds
 
 
@@ -55,7 +56,15 @@ def _default(parameter: Parameter) -> str:
     value = parameter.default
     if value in (None, "", ()):
         return "required" if parameter.required else ""
-    return f"{value:g}" if isinstance(value, float) else str(value).lower() if isinstance(value, bool) else str(value)
+    return _shown(value)
+
+
+def _shown(value: object) -> str:
+    if isinstance(value, bool):
+        return str(value).lower()
+    if isinstance(value, tuple):
+        return ", ".join(map(_shown, value))
+    return f"{value:.12f}".rstrip("0").rstrip(".") if isinstance(value, float) else str(value)
 
 
 def _study() -> list[str]:
@@ -83,12 +92,15 @@ def _rules() -> list[str]:
         "Set a rule for the whole study under `[rules]`, for one zone in its `[[zone]]`, or for one run with "
         "`--set key=value`. Default prices are indicative: replace them with your own."
     )
-    groups = [(str(inspect.getmodule(group).__doc__).splitlines()[0].rstrip("."), group) for group in RULE_GROUPS]
-    return [
-        "# Design rules",
-        opening,
-        *(f"## {title}\n\n{_parameters(parameters_of(group))}" for title, group in groups),
-    ]
+    paragraphs = ["# Design rules", opening]
+    for group in RULE_GROUPS:
+        scope = ["These are one for the whole study."] if issubclass(StudyRules, group) else []
+        paragraphs += [f"## {_title(group)}", *scope, _parameters(parameters_of(group))]
+    return paragraphs
+
+
+def _title(group: type) -> str:
+    return str(inspect.getmodule(group).__doc__).splitlines()[0].rstrip(".")
 
 
 def _layers() -> list[str]:
@@ -109,6 +121,8 @@ def _steps() -> list[str]:
         "Each step is a subcommand of `ardeusi`, a Processing algorithm, and a name for `ardeusi.run`. In QGIS a "
         "parameter is the flag's name in capitals, with underscores. A layer's flag has two companions, such as "
         "`--roads-layer` and `--roads-where`. A true-or-false flag is turned off as in `--no-documents`.\n\n"
+        "`-o` or `--output` names what a step writes. A file in the way that Ardeusi did not write, or that was "
+        "changed since, is [kept aside](../saving.md) unless you give `--overwrite`.\n\n"
         "Exit status: 0 done, perhaps with warnings; 1 written, but a design check fails; 2 bad input or an output "
         "that cannot be written, and nothing written; 3 a fault in Ardeusi; 130 stopped."
     )
@@ -117,13 +131,32 @@ def _steps() -> list[str]:
 
 def _step(step: Step) -> list[str]:
     paragraphs = [f"## `{step.name}`", f"{step.title}; in QGIS, `ardeusi:{step.algorithm_id}`. {step.help}"]
-    own = [parameter for parameter in step.parameters if parameter.name not in RULES]
+    # A step may give a rule another default or meaning, which is then listed with its own flags.
+    rules = [one for one in step.parameters if one.name in RULES and _is_usual(one)]
+    own = [one for one in step.parameters if one not in rules and one.name != "overwrite"]
     paragraphs += [_parameters(own, as_flags=True)] if own else []
-    if rules := [f"`{flag_of(parameter)}`" for parameter in step.parameters if parameter.name in RULES]:
-        paragraphs.append(f"[Design rules](rules.md): {', '.join(rules)}.")
+    paragraphs += [f"[Design rules](rules.md) as flags: {_rule_flags(rules)}."] if rules else []
+    if step.writes in _WRITES:
+        flag = "Its argument" if step.output_is_positional else "`-o`"
+        paragraphs.append(f"{flag} names {_WRITES[step.writes]}.")
     if step.outputs:
         paragraphs.append(f"Gives: {', '.join(f'`{output.name}` ({output.kind})' for output in step.outputs)}.")
     return paragraphs
+
+
+def _is_usual(rule: Parameter) -> bool:
+    return (rule.default, rule.help) == (RULES[rule.name].default, RULES[rule.name].help)
+
+
+def _rule_flags(rules: Sequence[Parameter]) -> str:
+    """A whole group of rules goes by its heading."""
+    left, groups = {rule.name: rule for rule in rules}, []
+    for group in RULE_GROUPS:
+        names = [rule.name for rule in parameters_of(group)]
+        if len(names) > 1 and left.keys() >= set(names):
+            groups.append(f"all of *{_title(group)}*")
+            left = {name: rule for name, rule in left.items() if name not in names}
+    return "; ".join(filter(None, [*groups, ", ".join(f"`{flag_of(rule)}`" for rule in left.values())]))
 
 
 def _api() -> list[str]:

@@ -3,7 +3,7 @@
 from dataclasses import dataclass, fields, replace
 
 from ...core.parameters import Parameter
-from .appraisal import AppraisalRules, LimitRules
+from .appraisal import AppraisalRules
 from .canals import CanalRules
 from .currency import CurrencyRules
 from .documents import DocumentRules
@@ -11,6 +11,7 @@ from .drawn import DrawnRules
 from .drip import DripRules
 from .field import FieldRules
 from .layout import LayoutRules
+from .limits import LimitRules
 from .money import MoneyRules
 from .owners import OwnerRules
 from .pipes import PipeRules

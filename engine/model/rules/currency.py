@@ -1,4 +1,4 @@
-"""The currency, and what is added to the cost of the works."""
+"""Currency, contingencies and tax."""
 
 from dataclasses import dataclass
 

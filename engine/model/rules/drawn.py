@@ -1,4 +1,4 @@
-"""The engineer's own layers."""
+"""Your own layers."""
 
 from dataclasses import dataclass
 

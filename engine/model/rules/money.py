@@ -1,4 +1,4 @@
-"""Money, and prices that several kinds of work share."""
+"""Interest, lives and shared prices."""
 
 from dataclasses import dataclass
 

@@ -1,4 +1,4 @@
-"""What the works take from the owners."""
+"""Easements."""
 
 from dataclasses import dataclass
 

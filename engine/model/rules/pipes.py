@@ -1,4 +1,4 @@
-"""Flows, sizes and protection of the mains."""
+"""Mains: laying, flows, sizes and valves."""
 
 from dataclasses import dataclass
 from pathlib import Path

@@ -1,4 +1,7 @@
-"""Bounds beyond which a design is taken for the result of a slip in its inputs."""
+"""Bounds of plausibility.
+
+Beyond them, a design is taken for the result of a slip in its inputs.
+"""
 
 from dataclasses import dataclass
 

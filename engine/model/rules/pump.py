@@ -1,4 +1,4 @@
-"""Pumping stations and boosters, and the tower, tank or reservoir that a source may fill."""
+"""Pumps and storage."""
 
 from dataclasses import dataclass
 from pathlib import Path

@@ -1,4 +1,4 @@
-"""Land levelling, and water that runs over the ground: borders, furrows and basins."""
+"""Levelling, borders, furrows and basins."""
 
 from dataclasses import dataclass
 

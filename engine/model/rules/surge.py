@@ -1,4 +1,4 @@
-"""Limits on water hammer, and the devices that keep a network within them."""
+"""Water hammer."""
 
 from dataclasses import dataclass
 

@@ -25,14 +25,15 @@ STEPS: tuple[Step, ...] = (
         "example",
         "Write the example study",
         _GROUP,
-        "Writes a study of 81 ha under canals and 67 ha under sprinklers, with its terrain and parcels, to a folder.",
+        "Writes an example study to a folder, with its terrain and parcels. Each has canals and pipes.",
         "runners.example:example",
         (
             Parameter(
                 "name",
                 "choice",
                 "Example",
-                "The valley is a larger one, on rolling ground.",
+                "'worked' is a hand-worked design of 148 ha on a plain. 'valley' is 119 ha of rolling ground, with a "
+                "stream, a road and six crops.",
                 "worked",
                 choices=("worked", "valley"),
             ),
@@ -114,7 +115,8 @@ STEPS: tuple[Step, ...] = (
                 "zones",
                 "polygons",
                 "Zones",
-                "One run for each polygon, with the study's zone of the same method, or else its first, as the model.",
+                "One run for each polygon. It takes the settings of the study's zone of the same name, or else of the "
+                "same method, or else of the first.",
             ),
             Parameter(
                 "vary",
