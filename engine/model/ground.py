@@ -8,7 +8,10 @@ import shapely
 from numpy.typing import ArrayLike
 from scipy import ndimage
 
-from ..core.arrays import Bounds, Floats
+from ..core.arrays import Bounds, Floats, Geometries, Ints, sum_by
+from .lattice import lattice_points
+
+_PLANE_POINTS = 100
 
 
 @dataclass(frozen=True)
@@ -64,12 +67,17 @@ class Ground:
 
     def plane(self, polygon: shapely.Geometry) -> Floats:
         """The rise per metre eastwards and northwards of the plane that best fits a polygon's ground."""
-        xy, z = self.inside(polygon, 100)
+        xy = points_inside(polygon, _PLANE_POINTS)
+        return np.asarray(self._rises(xy, np.zeros(len(xy), dtype=int), 1)[0])
+
+    def planes(self, polygons: Geometries) -> Floats:
+        """Likewise, a row for each of many polygons, in a fraction of the time."""
+        return self._rises(*points_in_each(polygons, _PLANE_POINTS), len(polygons))
+
+    def _rises(self, xy: Floats, polygon: Ints, count: int) -> Floats:
+        z = self.at(xy)
         known = np.isfinite(z)
-        if known.sum() < 3:
-            return np.zeros(2)
-        xy, z = xy[known], z[known]
-        return np.linalg.lstsq(xy - xy.mean(axis=0), z - z.mean(), rcond=1e-6)[0]
+        return fitted_rises(xy[known], z[known], polygon[known], count)
 
     def resample(self, bounds: Bounds, cell_m: float) -> Grid:
         west, south, east, north = bounds
@@ -80,16 +88,47 @@ class Ground:
         return grid
 
 
+def fitted_rises(xy: Floats, z: Floats, group: Ints, count: int) -> Floats:
+    """Per metre east and north, of the plane of least squares through each group of points. Level for under three."""
+    points = np.bincount(group, minlength=count)
+    x, y, z = (one - (sum_by(group, one, count) / np.maximum(points, 1))[group] for one in (xy[:, 0], xy[:, 1], z))
+    xx, mixed, yy, xz, yz = (sum_by(group, one, count) for one in (x * x, x * y, y * y, x * z, y * z))
+    # This keeps the plane level across points that lie in a line.
+    stiffness = 1e-10 * (xx + yy) + 1e-12
+    xx, yy = xx + stiffness, yy + stiffness
+    rises = np.array([xz * yy - yz * mixed, yz * xx - xz * mixed]) / (xx * yy - mixed**2)
+    return np.asarray((rises * (points >= 3)).T)
+
+
 def points_along(line: shapely.LineString, distance: Floats) -> Floats:
     vertices = shapely.get_coordinates(line)
-    chainage = np.r_[0, np.cumsum(np.hypot(*np.diff(vertices, axis=0).T))]
-    return np.column_stack([np.interp(distance, chainage, axis) for axis in vertices.T])
+    chainage, xy = chainages(vertices), np.empty((np.size(distance), 2))
+    for axis in (0, 1):
+        xy[:, axis] = np.interp(distance, chainage, vertices[:, axis])
+    return xy
+
+
+def chainages(vertices: Floats) -> Floats:
+    """Of each vertex of a line, from its first."""
+    sides = vertices[1:] - vertices[:-1]
+    return np.concatenate([[0], np.hypot(sides[:, 0], sides[:, 1]).cumsum()])
 
 
 def points_inside(polygon: shapely.Geometry, count: int) -> Floats:
     west, south, east, north = polygon.bounds
+    step = _lattice_step(polygon.area, (east - west) * (north - south), count)
+    x, y = np.arange(west + step / 2, east, step), np.arange(south + step / 2, north, step)
+    rows, columns = np.nonzero(shapely.contains_xy(polygon, x, y[:, None]))
+    return np.array([x[columns], y[rows]]).T if len(rows) else shapely.get_coordinates(polygon.point_on_surface())
+
+
+def points_in_each(polygons: Geometries, count: int) -> tuple[Floats, Ints]:
+    """Likewise for many polygons at once, with the polygon of each point, in order."""
+    bounds = shapely.bounds(polygons)
+    step = _lattice_step(shapely.area(polygons), (bounds[:, 2:] - bounds[:, :2]).prod(axis=1), count)
+    return lattice_points(polygons, bounds[:, :2] + step[:, None] / 2, np.multiply.outer(step, [[0, 1], [1, 0]]))
+
+
+def _lattice_step(area_m2: Floats | float, box_m2: Floats | float, count: int) -> Floats:
     # A long thin shape lying diagonally would otherwise ask for a huge lattice.
-    step = max(polygon.area / count, (east - west) * (north - south) / (200 * count), 1e-6) ** 0.5
-    x, y = np.meshgrid(np.arange(west + step / 2, east, step), np.arange(south + step / 2, north, step))
-    inside = shapely.contains_xy(polygon, x, y)
-    return np.c_[x[inside], y[inside]] if inside.any() else shapely.get_coordinates(polygon.point_on_surface())
+    return np.asarray(np.sqrt(np.fmax(np.fmax(area_m2 / count, box_m2 / (200 * count)), 1e-6)))

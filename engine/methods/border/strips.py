@@ -29,7 +29,8 @@ def border_strip(texture: str, slope: float, net_dose_mm: float, stream_l_s: flo
 
 
 def _weights(value: float, knots: Floats) -> Floats:
-    return np.array([np.interp(value, knots, unit) for unit in np.eye(len(knots))])
+    place = np.interp(value, knots, np.arange(len(knots)))
+    return np.asarray(np.maximum(1 - np.abs(np.arange(len(knots)) - place), 0))
 
 
 @cache

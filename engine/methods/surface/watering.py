@@ -2,6 +2,7 @@
 
 import math
 from dataclasses import dataclass
+from itertools import product
 from typing import ClassVar, NamedTuple
 
 import geopandas as gpd
@@ -9,13 +10,13 @@ import numpy as np
 import pandas as pd
 import shapely
 
-from ...core.arrays import Floats
+from ...core.arrays import Floats, Geometries
 from ...hydraulics.surface_flow import FLATTEST_FLOW, M3_MIN_IN_L_S
 from ...model.context import Part, Zone, priced
 from ...model.ground import Ground
 from ...model.methods import Method
 from ...model.rules import Rules
-from ...site.levelling.benches import Arrangement, PlotSurvey, design_benches, left_of
+from ...site.levelling.benches import Arrangement, PlotSurvey, design_benches, left_of, survey_plots
 from ...site.levelling.surface import bench_layer, cut_and_fill_layer
 from ..watering import Watering
 from .checks import check_efficiency, check_feeders, check_levelling
@@ -23,7 +24,7 @@ from .ditches import farm_ditches
 from .runs import Conditions, Runs
 
 _MOST_POINTS, _FEWEST_POINTS, _POINTS_IN_ALL = 500, 120, 200_000
-_PLOTS_AT_ONCE = 100
+_PLOTS_AT_ONCE = 50
 _SQUARISH = 0.7  # of the rectangle round it
 _OVERRUN = 0.1  # of one run, by which a plot may be deeper than its rows
 
@@ -48,6 +49,7 @@ class Layout:
     arrangement: Arrangement
     ground_slope: float
     run_m: float
+    shortened: bool
     table: TableRun | None
 
 
@@ -64,7 +66,7 @@ class SurfaceWatering(Watering):
 
     def row_depth_m(self, plots: gpd.GeoDataFrame, ground: Ground) -> float:
         """One run for the land's median slope by area, or several where runs are short."""
-        slopes = np.array([np.hypot(*ground.plane(shape)) for shape in plots.geometry])
+        slopes = np.hypot(*ground.planes(plots.geometry.to_numpy()).T)
         order = np.argsort(slopes)
         covered = np.cumsum(plots.area.to_numpy()[order])
         median = self._graded(slopes[order][np.searchsorted(covered, covered[-1] / 2)])
@@ -114,50 +116,60 @@ class SurfaceWatering(Watering):
         self, zone: Zone, plots: gpd.GeoDataFrame, turnouts: Floats, water_m: Floats
     ) -> tuple[list[Layout], gpd.GeoDataFrame]:
         """Each plot's cheapest layout, and the benches, whose `layout` numbers them."""
-        points = int(np.clip(_POINTS_IN_ALL / max(len(plots), 1), _FEWEST_POINTS, _MOST_POINTS))
-        soils = [Soaking(*row) for row in plots[["texture", "infil_mm_h", "net_mm"]].itertuples(index=False)]
         shapes, ids = plots.geometry.to_numpy(), plots["plot_id"].to_numpy()
-        chosen, layers = list[Layout](), []
-        for start in range(0, len(plots), _PLOTS_AT_ONCE):
+        layouts = self._candidates(zone.ground, plots, turnouts, water_m)
+        least_cost, leading, layers = np.full(len(plots), np.inf), dict[int, int](), []
+        # Short runs need more ditches, so few are worth levelling once the cost of long ones is known.
+        for shortened, batch in product((False, True), range(math.ceil(len(plots) / _PLOTS_AT_ONCE))):
             tried = [
-                layout
-                for row in range(start, min(start + _PLOTS_AT_ONCE, len(plots)))
-                for layout in self._layouts(
-                    row, shapes[row], soils[row], turnouts[row], water_m[row], zone.ground, points
-                )
+                number
+                for number, one in enumerate(layouts)
+                if (one.shortened, one.plot // _PLOTS_AT_ONCE) == (shortened, batch)
+                and not (shortened and one.arrangement.least_cost(self.rules) >= least_cost[one.plot])
             ]
-            if tried:
-                arrangements, rows = [one.arrangement for one in tried], np.array([one.plot for one in tried])
-                benches = design_benches(arrangements, self.runs.grades, self.rules)
-                cheapest = pd.Series(np.bincount(benches.arrangement, benches.cost)).groupby(rows).idxmin().to_numpy()
-                layer = bench_layer(benches, arrangements, cheapest, shapes[rows], ids[rows])
-                layers.append(layer.assign(layout=layer["layout"] + len(chosen)))
-                chosen += [tried[number] for number in cheapest]
-        return chosen, pd.concat(layers, ignore_index=True).set_crs(plots.crs) if layers else gpd.GeoDataFrame()
+            if not tried:
+                continue
+            arrangements, rows = [layouts[n].arrangement for n in tried], np.array([layouts[n].plot for n in tried])
+            benches = design_benches(arrangements, self.runs.grades, self.rules)
+            cost = np.bincount(benches.arrangement, benches.cost)
+            cheapest = pd.Series(cost).groupby(rows).idxmin().to_numpy()
+            if len(better := cheapest[cost[cheapest] < least_cost[rows[cheapest]]]):
+                least_cost[rows[better]] = cost[better]
+                numbers = np.array(tried)[better]
+                leading |= zip(rows[better].tolist(), numbers.tolist(), strict=True)
+                layer = bench_layer(benches, arrangements, better, shapes[rows], ids[rows])
+                layers.append(layer.assign(layout=numbers[layer["layout"]]))
+        if not leading:
+            return [], gpd.GeoDataFrame()
+        chosen, layer = sorted(leading.values()), pd.concat(layers).sort_values("layout", kind="stable")
+        layer = layer[layer["layout"].isin(chosen)].reset_index(drop=True).set_crs(plots.crs)
+        return [layouts[number] for number in chosen], layer.assign(layout=np.searchsorted(chosen, layer["layout"]))
+
+    def _candidates(self, ground: Ground, plots: gpd.GeoDataFrame, turnouts: Floats, water_m: Floats) -> list[Layout]:
+        if plots.empty:
+            return []
+        points = int(np.clip(_POINTS_IN_ALL / len(plots), _FEWEST_POINTS, _MOST_POINTS))
+        soils = [Soaking(*row) for row in plots[["texture", "infil_mm_h", "net_mm"]].itertuples(index=False)]
+        shapes = plots.geometry.to_numpy()
+        rises = ground.planes(shapes)
+        surveys = survey_plots(shapes, _downhill(shapes, rises, turnouts), ground, points)
+        each = zip(surveys, shapely.area(shapes), rises, soils, water_m, strict=True)
+        return [layout for row, plot in enumerate(each) for layout in self._layouts(row, *plot)]
 
     def _layouts(
-        self,
-        row: int,
-        shape: shapely.Geometry,
-        soil: Soaking,
-        turnout: Floats,
-        water_m: float,
-        ground: Ground,
-        points: int,
+        self, row: int, survey: PlotSurvey, area_m2: float, rise: Floats, soil: Soaking, water_m: float
     ) -> list[Layout]:
         """Down the slope and across it; in runs of full length, and of a half and a quarter of that."""
-        rise = ground.plane(shape)
-        slope = float(np.hypot(*rise))
-        down = -rise if slope > FLATTEST_FLOW else np.array(shape.centroid.coords[0]) - turnout + 1e-6
-        down = _squared_to_sides(down / np.hypot(*down), shape)
-        survey, layouts = PlotSurvey.of(shape, down, ground, points), []
+        slope, down, layouts = math.hypot(*rise), survey.axis, []
         if not survey.area_m2.any():
             return []
         for direction in (down, left_of(down) * (1 if rise @ left_of(down) <= 0 else -1)):
-            along, inner = survey.xy @ direction, survey.xy[survey.area_m2 > 0] @ direction
+            along = survey.xy @ direction
+            inner = along[survey.area_m2 > 0]
             # Spikes do not count as depth. A rectangle ends 1.73 standard deviations from its middle.
-            near, far = np.clip(inner.mean() + inner.std() * np.array([-1.9, 1.9]), along.min(), along.max())
-            depth, fall = max(far - near, shape.area**0.5 / 20), self._graded(float(-rise @ direction))
+            middle, spread = inner.mean(), 1.9 * inner.std()
+            near, far = max(middle - spread, along.min()), min(middle + spread, along.max())
+            depth, fall = max(far - near, area_m2**0.5 / 20), self._graded(float(-rise @ direction))
             if table := self.table_run(soil, fall):
                 rows = max(round(depth / table.length_m), 1)
             else:
@@ -167,11 +179,12 @@ class SurfaceWatering(Watering):
                 breaks = (near + far - depth) / 2 + run * np.arange(1, times * rows)
                 arrangement = Arrangement(survey, direction, breaks, water_m - self.rules.field_head_m)
                 shorter = table and table._replace(flow_l_s=table.flow_l_s / times)
-                layouts.append(Layout(row, arrangement, slope, run, shorter))
+                layouts.append(Layout(row, arrangement, slope, run, times > 1, shorter))
         return layouts
 
     def _graded(self, fall: float) -> float:
-        return float(np.clip(fall, self.runs.grades.least_fall, self.runs.grades.most_fall))
+        grades = self.runs.grades
+        return float(min(max(fall, grades.least_fall), grades.most_fall))
 
     def _stream_fields(self, plots: gpd.GeoDataFrame, layouts: list[Layout], slope: Floats) -> dict[str, Floats]:
         length, dose = np.array([layout.run_m for layout in layouts]), plots["net_mm"].to_numpy() / 1000
@@ -221,10 +234,19 @@ def _ditch_layer(ditches: list[dict[str, object]], plots: gpd.GeoDataFrame) -> g
     return lines.assign(kind="farm ditch", length_m=lines.length)
 
 
-def _squared_to_sides(down: Floats, shape: shapely.Geometry) -> Floats:
+def _downhill(shapes: Geometries, rises: Floats, turnouts: Floats) -> Floats:
+    """Or away from the turnout, on level ground."""
+    onward = shapely.get_coordinates(shapely.centroid(shapes)) - turnouts + 1e-6
+    downs = np.where(np.hypot(*rises.T)[:, None] > FLATTEST_FLOW, -rises, onward)
+    downs /= np.hypot(*downs.T)[:, None]
+    envelopes = shapely.oriented_envelope(shapes)
+    squarish = shapely.area(shapes) > _SQUARISH * shapely.area(envelopes)
+    return np.array(list(map(_squared_to_sides, downs, envelopes, squarish)))
+
+
+def _squared_to_sides(down: Floats, envelope: shapely.Geometry, squarish: bool) -> Floats:
     """Runs lie parallel to a side of a squarish plot, and of another where that is within 30 degrees of the fall."""
-    envelope = shapely.oriented_envelope(shape)
     sides = np.diff(shapely.get_coordinates(envelope), axis=0)
     sides /= np.maximum(np.hypot(*sides.T), 1e-9)[:, None]
     nearest = sides[(sides @ down).argmax()]
-    return nearest if shape.area > _SQUARISH * envelope.area or nearest @ down > math.cos(math.radians(30)) else down
+    return nearest if squarish or nearest @ down > math.cos(math.radians(30)) else down

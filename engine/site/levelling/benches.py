@@ -2,12 +2,14 @@
 
 from collections.abc import Sequence
 from dataclasses import dataclass
+from typing import NamedTuple
 
 import numpy as np
 import shapely
 
-from ...core.arrays import Flags, Floats, Ints, sum_by
+from ...core.arrays import Flags, Floats, Geometries, Ints, sum_by
 from ...model.ground import Ground
+from ...model.lattice import lattice_points
 from ...model.rules import Rules
 from .planes import Grades, Planes, Survey, fit_planes, raised_to_balance
 
@@ -15,6 +17,8 @@ from .planes import Grades, Planes, Survey, fit_planes, raised_to_balance
 _DEEP_CUT_PENALTY = 1.0
 # A ditch also takes land, and each short run takes labour at every watering.
 _DITCH_WEIGHT = 3.0
+# Points often lie on the very line between two benches, where rounding must not choose their side.
+_ON_LINE_M = 1e-6
 
 
 @dataclass(frozen=True)
@@ -28,22 +32,31 @@ class PlotSurvey:
     area_m2: Floats
     step_m: float
 
-    @classmethod
-    def of(cls, shape: shapely.Geometry, axis: Floats, ground: Ground, points: int) -> "PlotSurvey":
-        origin = np.array(shape.centroid.coords[0])
-        frame = np.array([axis, left_of(axis)])
-        corners = (shapely.get_coordinates(shape) - origin) @ frame.T
-        low, size = corners.min(axis=0), np.ptp(corners, axis=0)
-        step = max(shape.area / points, size.prod() / (50 * points), 1.0) ** 0.5
-        counts = np.ceil(size / step).astype(int).clip(min=1)
-        lattice = ((np.indices(counts).reshape(2, -1).T + 0.5) * size / counts + low) @ frame
-        inner = lattice[shapely.contains_xy(shape, *(lattice + origin).T)]
-        inner = inner if len(inner) else shapely.get_coordinates(shape.point_on_surface()) - origin
-        edge = shapely.get_coordinates(shapely.segmentize(shape.boundary.simplify(0.5), step)) - origin
-        xy = np.vstack([inner, edge])
-        z, area = ground.at(xy + origin), np.r_[np.full(len(inner), shape.area / len(inner)), np.zeros(len(edge))]
-        known = np.isfinite(z)
-        return cls(origin, axis, xy[known], z[known], area[known], step)
+
+def survey_plots(shapes: Geometries, axes: Floats, ground: Ground, points: int) -> list[PlotSurvey]:
+    """At about so many `points` in each, and as closely round its edge."""
+    origins, area = shapely.get_coordinates(shapely.centroid(shapes)), shapely.area(shapes)
+    frames = np.stack([axes, axes[:, ::-1] * (-1, 1)], axis=1)
+    xy, plot = shapely.get_coordinates(shapes, return_index=True)
+    corners, firsts = np.einsum("nij,nj->ni", frames[plot], xy - origins[plot]), np.unique(plot, return_index=True)[1]
+    low = np.minimum.reduceat(corners, firsts)
+    size = np.maximum(np.maximum.reduceat(corners, firsts) - low, 1e-6)
+    step = np.sqrt(np.maximum(area, size.prod(axis=1) / 50) / points).clip(min=1)
+    apart = size / np.ceil(size / step[:, None])
+    starts = origins + np.einsum("ni,nij->nj", low + apart / 2, frames)
+    inner, plot_of_inner = lattice_points(shapes, starts, apart[:, :, None] * frames)
+    edges = shapely.segmentize(shapely.simplify(shapely.boundary(shapes), 0.5), step)
+    edge, plot_of_edge = shapely.get_coordinates(edges, return_index=True)
+
+    xy, plot = np.vstack([inner, edge]), np.r_[plot_of_inner, plot_of_edge]
+    z, area_m2 = ground.at(xy), np.r_[(area / np.bincount(plot_of_inner))[plot_of_inner], np.zeros(len(edge))]
+    known = np.flatnonzero(np.isfinite(z))
+    known = known[np.argsort(plot[known], kind="stable")]
+    by_plot = np.split(known, np.searchsorted(plot[known], np.arange(1, len(shapes))))
+    return [
+        PlotSurvey(origin, axis, xy.take(own, axis=0) - origin, z[own], area_m2[own], step_m)
+        for origin, axis, own, step_m in zip(origins, axes, by_plot, step.tolist(), strict=True)
+    ]
 
 
 @dataclass(frozen=True)
@@ -54,6 +67,12 @@ class Arrangement:
     direction: Floats
     breaks: Floats
     ceiling_m: float = np.inf
+
+    def least_cost(self, rules: Rules) -> float:
+        """Of its ditches alone, were every row as long as the longest. Its benches will cost no less."""
+        along, step = self.survey.xy @ self.direction, self.survey.step_m
+        longest = np.diff([along.min() - step / 2, *self.breaks, along.max() + step / 2]).max()
+        return float(_DITCH_WEIGHT * rules.farm_ditch_price_m * self.survey.area_m2.sum() / longest)
 
 
 @dataclass(frozen=True)
@@ -78,15 +97,30 @@ def design_benches(arrangements: Sequence[Arrangement], grades: Grades, rules: R
     """The benches of every arrangement, each with cut and fill balanced as far as its ceiling allows."""
     site = _Site(arrangements, grades, rules)
     bench, cells, owner = site.rows()
+    fit = site.fitted(site.survey, bench, cells, owner)
     open_ = np.ones(len(cells), dtype=bool)
-    while open_.any():
-        bench, cells, owner, open_ = site.halved(bench, cells, owner, open_)
-    planes, boxes = site.fitted(site.survey, bench, cells, owner)
-    area = sum_by(bench, site.survey.area_m2, len(cells))
-    surplus = sum_by(bench, site.survey.area_m2 * planes.cut_m(site.survey, bench), len(cells))
-    planes = raised_to_balance(planes, surplus, area, owner, site.ceiling_m[owner])
-    cut, fill, deepest, cost = site.earthwork(site.survey, bench, planes, boxes)
-    return Benches(owner, cells, planes, area, cut, fill, deepest, cost)
+    while len(tried := np.flatnonzero(open_ & site.may_pay_to_halve(fit))):
+        bench, fit, open_ = site.halved(bench, fit, tried)
+    planes, owner = Planes(*fit.planes.T), fit.owner
+    if np.isfinite(site.ceiling_m).any():
+        planes = raised_to_balance(planes, fit.cut_m3 - fit.fill_m3, fit.area_m2, owner, site.ceiling_m[owner])
+        fit = site.priced(site.survey, bench, fit.cells, owner, fit.boxes, planes)
+    return Benches(owner, fit.cells, planes, fit.area_m2, fit.cut_m3, fit.fill_m3, fit.deepest_cut_m, fit.cost)
+
+
+class _Fit(NamedTuple):
+    """A row for each bench, as in Benches. `boxes` are round its land, and `earth_cost` is a part of its `cost`."""
+
+    cells: Floats
+    owner: Ints
+    boxes: Floats
+    planes: Floats
+    area_m2: Floats
+    cut_m3: Floats
+    fill_m3: Floats
+    deepest_cut_m: Floats
+    earth_cost: Floats
+    cost: Floats
 
 
 class _Site:
@@ -94,8 +128,9 @@ class _Site:
 
     def __init__(self, arrangements: Sequence[Arrangement], grades: Grades, rules: Rules) -> None:
         self.arrangements, self.grades, self.rules = arrangements, grades, rules
+        self.along = [one.survey.xy @ one.direction for one in arrangements]
         self.survey = Survey(
-            np.concatenate([one.survey.xy @ one.direction for one in arrangements]),
+            np.concatenate(self.along),
             np.concatenate([one.survey.xy @ left_of(one.direction) for one in arrangements]),
             np.concatenate([one.survey.z for one in arrangements]),
             np.concatenate([one.survey.area_m2 for one in arrangements]),
@@ -106,66 +141,66 @@ class _Site:
     def rows(self) -> tuple[Ints, Floats, Ints]:
         """Each point's bench, each bench's cell and its arrangement. A row with no land joins its neighbour."""
         benches, cells, owners = [], list[tuple[float, ...]](), []
-        for number, one in enumerate(self.arrangements):
-            along = one.survey.xy @ one.direction
-            filled = np.unique(np.searchsorted(one.breaks, along[one.survey.area_m2 > 0]))
-            ends = np.r_[-np.inf, one.breaks[filled[:-1]], np.inf]
-            benches.append(len(cells) + np.searchsorted(ends[1:-1], along))
+        for number, (one, along) in enumerate(zip(self.arrangements, self.along, strict=True)):
+            breaks = one.breaks + _ON_LINE_M
+            kept = np.bincount(breaks.searchsorted(along), one.survey.area_m2).nonzero()[0][:-1]
+            ends = [-np.inf, *one.breaks[kept], np.inf]
+            benches.append(len(cells) + breaks[kept].searchsorted(along))
             cells += [(ends[row], ends[row + 1], -np.inf, np.inf) for row in range(len(ends) - 1)]
             owners += [number] * (len(ends) - 1)
         return np.concatenate(benches), np.array(cells), np.array(owners)
 
-    def halved(self, bench: Ints, cells: Floats, owner: Ints, open_: Flags) -> tuple[Ints, Floats, Ints, Flags]:
-        """Halves each open bench whose halves cost less. Only those halves stay open."""
-        tried, points = np.flatnonzero(open_), np.flatnonzero(open_[bench])
-        survey, whole = self.survey[points], (np.cumsum(open_) - 1)[bench[points]]
-        planes, boxes = self.fitted(survey, whole, cells[tried], owner[tried])
-        middle = boxes[:, 2:].mean(axis=1)
-        half = 2 * whole + (survey.across > middle[whole])
-        halves = cells[tried].repeat(2, axis=0)
-        halves[::2, 3] = halves[1::2, 2] = middle
-        parted = self.fitted(survey, half, halves, owner[tried].repeat(2))
-        apart = self.earthwork(survey, half, *parted)[3].reshape(-1, 2).sum(axis=1)
-        has_land = (sum_by(half, survey.area_m2, len(halves)) > 0).reshape(-1, 2).all(axis=1)
-        wide = boxes[:, 3] - boxes[:, 2] >= 2 * np.maximum(self.rules.min_bench_width_m, self.step_m[owner[tried]])
-        pays = wide & has_land & (apart < self.earthwork(survey, whole, planes, boxes)[3])
+    def may_pay_to_halve(self, fit: _Fit) -> Flags:
+        """Whether each bench is wide enough, and its earth costs more than the bank that would part it."""
+        width = fit.boxes[:, 3] - fit.boxes[:, 2]
+        wide = width >= 2 * np.maximum(self.rules.min_bench_width_m, self.step_m[fit.owner])
+        return np.asarray(wide & (fit.earth_cost * width > self.rules.bench_edge_price_m * fit.area_m2))
 
-        bench, cells = bench.copy(), cells.copy()
-        moved = pays[whole] & (half % 2 == 1)
-        bench[points[moved]] = len(cells) + (np.cumsum(pays) - 1)[whole[moved]]
-        cells[tried[pays]] = halves[::2][pays]
-        still_open = np.r_[np.isin(np.arange(len(cells)), tried[pays]), np.ones(pays.sum(), dtype=bool)]
-        return bench, np.vstack([cells, halves[1::2][pays]]), np.r_[owner, owner[tried[pays]]], still_open
+    def halved(self, bench: Ints, fit: _Fit, tried: Ints) -> tuple[Ints, _Fit, Flags]:
+        """Halves each `tried` bench whose halves cost less. Only those halves stay open."""
+        number = np.full(len(fit.cells), -1)
+        number[tried] = np.arange(len(tried))
+        points = np.flatnonzero((number >= 0)[bench])
+        survey, whole = self.survey[points], number[bench[points]]
+        middle = fit.boxes[tried, 2:].mean(axis=1)
+        beyond = survey.across > (middle + _ON_LINE_M)[whole]
+        cells = fit.cells[tried].repeat(2, axis=0)
+        cells[::2, 3] = cells[1::2, 2] = middle
+        halves = self.fitted(survey, 2 * whole + beyond, cells, fit.owner[tried].repeat(2))
+        has_land = (halves.area_m2[::2] > 0) & (halves.area_m2[1::2] > 0)
+        pays = has_land & (halves.cost[::2] + halves.cost[1::2] < fit.cost[tried])
 
-    def fitted(self, survey: Survey, bench: Ints, cells: Floats, owner: Ints) -> tuple[Planes, Floats]:
-        """The planes, and the boxes round each bench's land."""
-        reach = np.where(survey.area_m2 > 0, self.step_m[owner][bench] / 2, 0.5)
-        boxes = np.column_stack(
-            [
-                sign * _greatest(sign * values + reach, bench, len(cells))
-                for values in (survey.along, survey.across)
-                for sign in (-1, 1)
-            ]
-        )
-        boxes = np.nan_to_num(boxes.clip(cells[:, [0, 0, 2, 2]], cells[:, [1, 1, 3, 3]]), posinf=0, neginf=0)
+        # The first half takes its bench's place, and the second goes to the end.
+        bench, moved, count = bench.copy(), pays[whole] & beyond, len(fit.cells)
+        bench[points[moved]] = count + (np.cumsum(pays) - 1)[whole[moved]]
+        firsts = count + 2 * np.flatnonzero(pays)
+        rows = np.concatenate([np.arange(count), firsts + 1])
+        rows[tried[pays]] = firsts
+        return bench, _Fit._make(np.concatenate(both)[rows] for both in zip(fit, halves, strict=True)), rows >= count
+
+    def fitted(self, survey: Survey, bench: Ints, cells: Floats, owner: Ints) -> _Fit:
+        reach = np.where(survey.area_m2 > 0, (self.step_m[owner] / 2)[bench], 0.5)
+        boxes = np.empty((len(cells), 4))
+        for column, values in ((0, survey.along), (2, survey.across)):
+            boxes[:, column] = -_greatest(reach - values, bench, len(cells))
+            boxes[:, column + 1] = _greatest(reach + values, bench, len(cells))
+        boxes = boxes.clip(cells[:, [0, 0, 2, 2]], cells[:, [1, 1, 3, 3]])
+        boxes[np.isinf(boxes)] = 0
         # A ditch between two rows can feed both. There is none below the last.
         may_reverse = np.isfinite(cells[:, 1])
-        return fit_planes(survey, bench, boxes, self.grades, may_reverse, self.ceiling_m[owner]), boxes
+        planes = fit_planes(survey, bench, boxes, self.grades, may_reverse, self.ceiling_m[owner])
+        return self.priced(survey, bench, cells, owner, boxes, planes)
 
-    def earthwork(
-        self, survey: Survey, bench: Ints, planes: Planes, boxes: Floats
-    ) -> tuple[Floats, Floats, Floats, Floats]:
-        """Each bench's cut, fill, deepest cut and cost."""
+    def priced(self, survey: Survey, bench: Ints, cells: Floats, owner: Ints, boxes: Floats, planes: Planes) -> _Fit:
         rules, count, depth = self.rules, len(boxes), planes.cut_m(survey, bench)
-        area = sum_by(bench, survey.area_m2, count)
-        cut = sum_by(bench, survey.area_m2 * depth.clip(min=0), count)
-        fill = sum_by(bench, survey.area_m2 * -depth.clip(max=0), count)
-        deepest = _greatest(depth, bench, count).clip(min=0)
-        too_deep = _DEEP_CUT_PENALTY * area * (deepest - rules.max_levelling_cut_m).clip(min=0)
-        length, width = boxes[:, 1] - boxes[:, 0], boxes[:, 3] - boxes[:, 2]
-        banks = rules.bench_edge_price_m * area / width.clip(min=1)
-        lines = banks + _DITCH_WEIGHT * rules.farm_ditch_price_m * area / length.clip(min=1)
-        return cut, fill, deepest, rules.cut_price_m3 * cut + max(rules.cut_price_m3, 1) * too_deep + lines
+        area, volume = sum_by(bench, survey.area_m2, count), survey.area_m2 * depth
+        cut, fill = sum_by(bench, np.maximum(volume, 0), count), sum_by(bench, np.maximum(-volume, 0), count)
+        deepest = np.maximum(_greatest(depth, bench, count), 0)
+        too_deep = _DEEP_CUT_PENALTY * area * np.maximum(deepest - rules.max_levelling_cut_m, 0)
+        earth = rules.cut_price_m3 * cut + max(rules.cut_price_m3, 1) * too_deep
+        length, width = np.maximum(boxes[:, 1::2] - boxes[:, ::2], 1).T
+        lines = rules.bench_edge_price_m * area / width + _DITCH_WEIGHT * rules.farm_ditch_price_m * area / length
+        return _Fit(cells, owner, boxes, np.array(planes).T, area, cut, fill, deepest, earth, earth + lines)
 
 
 def _greatest(values: Floats, group: Ints, count: int) -> Floats:

@@ -4,6 +4,7 @@ Every function works on many benches at once: `bench` numbers the bench of each 
 """
 
 from dataclasses import dataclass
+from typing import NamedTuple
 
 import numpy as np
 
@@ -34,8 +35,7 @@ class Survey:
         return Survey(self.along[chosen], self.across[chosen], self.z[chosen], self.area_m2[chosen])
 
 
-@dataclass(frozen=True)
-class Planes:
+class Planes(NamedTuple):
     """z = `level_m` + `rise_along` x along + `rise_across` x across. `top_m` is its highest corner."""
 
     level_m: Floats
@@ -60,12 +60,14 @@ def fit_planes(
     count, weight = len(boxes), survey.area_m2 + 1e-9
     total = np.bincount(bench, weight, count) + 1e-12
 
-    def mean(values: Floats) -> Floats:
-        return np.asarray(np.bincount(bench, weight * values, count) / total)
+    def mean(weighted: Floats) -> Floats:
+        return np.asarray(np.bincount(bench, weighted, count) / total)
 
-    middle = np.array([mean(survey.along), mean(survey.across), mean(survey.z)])
-    u, v, z = np.array([survey.along, survey.across, survey.z]) - middle[:, bench]
-    moments = np.array([mean(u * u) + 1e-3, mean(u * v), mean(v * v) + 1e-3, mean(u * z), mean(v * z)])
+    places = (survey.along, survey.across, survey.z)
+    middle = [mean(weight * values) for values in places]
+    u, v, z = (values - centre[bench] for values, centre in zip(places, middle, strict=True))
+    by_u, by_v = weight * u, weight * v
+    moments = np.array([mean(by_u * u) + 1e-3, mean(by_u * v), mean(by_v * v) + 1e-3, mean(by_u * z), mean(by_v * z)])
     _, uv, vv, uz, vz = moments
     backwards = may_reverse & ((uz * vv - vz * uv) > 0)
     along = np.where(backwards, [[grades.least_fall], [grades.most_fall]], [[-grades.most_fall], [-grades.least_fall]])
@@ -90,10 +92,11 @@ def fit_planes(
 def _rises(moments: Floats, along: Floats, across: Floats) -> tuple[Floats, Floats]:
     """The two slopes of least squares within their bounds, by turns from the unbounded pair."""
     uu, uv, vv, uz, vz = moments
-    rise_across = np.clip((vz * uu - uz * uv) / (uu * vv - uv * uv), *across)
+    (least_along, most_along), (least_across, most_across) = along, across
+    rise_across = np.minimum(np.maximum((vz * uu - uz * uv) / (uu * vv - uv * uv), least_across), most_across)
     for _ in range(_SWEEPS):
-        rise_along = np.clip((uz - uv * rise_across) / uu, *along)
-        rise_across = np.clip((vz - uv * rise_along) / vv, *across)
+        rise_along = np.minimum(np.maximum((uz - uv * rise_across) / uu, least_along), most_along)
+        rise_across = np.minimum(np.maximum((vz - uv * rise_along) / vv, least_across), most_across)
     return rise_along, rise_across
 
 

@@ -1,20 +1,20 @@
 """The levelled ground as layers and as a grid."""
 
-from collections.abc import Sequence
+from collections.abc import Iterator, Sequence
 from typing import Any
 
 import geopandas as gpd
 import numpy as np
 import shapely
-from scipy import ndimage
 
-from ...core.arrays import Floats, Geometries, Ints
+from ...core.arrays import Flags, Floats, Geometries, Ints
 from ...model.ground import Grid, Ground
+from ...model.lattice import lattice_in
 from .benches import Arrangement, Benches
 
 _FAR_M = 1e5
 _FINE_CELL_M, _COARSE_CELL_M, _FINE_CELLS = 2.5, 5.0, 1e6
-_CELLS_AT_ONCE = 2_000_000
+_CELLS_AT_ONCE = 200_000
 _MAP_CELLS = 60_000
 _DEPTHS_M = (0.1, 0.25, 0.5, 1.0)
 
@@ -75,16 +75,38 @@ def levelled_grid(benches: gpd.GeoDataFrame, plots: gpd.GeoDataFrame, ground: Gr
     grid = _empty_grid(shapes, cell)
     _paint_benches(grid, benches)
     for _ in range(round(_COARSE_CELL_M / cell) + 1):
-        known = np.isfinite(grid.z)
-        total, share = (ndimage.uniform_filter(values, 3) for values in (np.nan_to_num(grid.z), known.astype(float)))
-        np.divide(total, share, out=grid.z, where=~known & (share > 0.05))
+        _carry_on(grid)
     # What is left of the plots is under canals, drains and roads, and is not levelled.
     on_plots = np.zeros(grid.z.shape, dtype=bool)
-    for _, rows, columns in _cells_in(grid, shapes, np.isnan(grid.z)):
+    for _, rows, columns in _cells_in(grid, shapes):
         on_plots[rows, columns] = True
-    rows, columns = np.nonzero(ndimage.binary_dilation(on_plots, iterations=2) & np.isnan(grid.z))
+    unknown = np.isnan(grid.z)
+    rows, columns = np.nonzero(_widened(_widened(on_plots & unknown)) & unknown)
     grid.z[rows, columns] = ground.at(np.c_[grid.x[columns], grid.y[rows]])
     return grid
+
+
+def _carry_on(grid: Grid) -> None:
+    """Each empty cell that touches known ones takes their mean."""
+    known, width = np.isfinite(grid.z), grid.z.shape[1]
+    fringe = np.flatnonzero(_widened(known) & ~known)
+    total, count = np.zeros(len(fringe)), np.zeros(len(fringe))
+    for step in (row * width + column for row in (-1, 0, 1) for column in (-1, 0, 1)):
+        level = grid.z.take(fringe + step, mode="clip")
+        total += np.where(np.isfinite(level), level, 0)
+        count += np.isfinite(level)
+    grid.z.put(fringe, total / count)
+
+
+def _widened(cells: Flags) -> Flags:
+    """With the eight neighbours of each. SciPy's dilation is far slower."""
+    tall = cells.copy()
+    tall[1:] |= cells[:-1]
+    tall[:-1] |= cells[1:]
+    wide = tall.copy()
+    wide[:, 1:] |= tall[:, :-1]
+    wide[:, :-1] |= tall[:, 1:]
+    return wide
 
 
 def cut_and_fill_layer(benches: gpd.GeoDataFrame, ground: Ground) -> gpd.GeoDataFrame:
@@ -128,20 +150,11 @@ def _paint_benches(grid: Grid, benches: gpd.GeoDataFrame) -> None:
         grid.z[rows, columns] = level[at] + east[at] * (grid.x[columns] - x[at]) + north[at] * (grid.y[rows] - y[at])
 
 
-def _cells_in(grid: Grid, shapes: Geometries, among: np.ndarray | None = None) -> list[tuple[Ints, Ints, Ints]]:
+def _cells_in(grid: Grid, shapes: Geometries) -> Iterator[tuple[Ints, Ints, Ints]]:
     """In batches: the shape, row and column of each cell whose centre is in a shape."""
-    west, south, east, north = shapely.bounds(shapes).T
-    left, top = ((west - grid.west) // grid.cell_m).astype(int), ((grid.north - north) // grid.cell_m).astype(int)
-    wide = ((east - grid.west) // grid.cell_m).astype(int) - left + 1
-    counts = wide * (((grid.north - south) // grid.cell_m).astype(int) - top + 1)
-    batch, found = np.cumsum(counts) // _CELLS_AT_ONCE, []
-    shapely.prepare(shapes)
+    origins = np.broadcast_to([grid.x[0], grid.y[0]], (len(shapes), 2))
+    steps = np.broadcast_to(grid.cell_m * np.array([[0, -1], [1, 0]]), (len(shapes), 2, 2))
+    batch = np.cumsum(shapely.area(shapes)) // (_CELLS_AT_ONCE * grid.cell_m**2)
     for numbers in np.split(np.arange(len(shapes)), np.flatnonzero(np.diff(batch)) + 1):
-        at = numbers.repeat(counts[numbers])
-        down, along = np.divmod(np.arange(len(at)) - np.searchsorted(at, at), wide[at])
-        rows, columns = top[at] + down, left[at] + along
-        if among is not None:
-            at, rows, columns = (values[among[rows, columns]] for values in (at, rows, columns))
-        inside = shapely.intersects_xy(shapes[at], grid.x[columns], grid.y[rows])
-        found.append((at[inside], rows[inside], columns[inside]))
-    return found
+        at, rows, columns = lattice_in(shapes[numbers], origins[numbers], steps[numbers])
+        yield numbers[at], rows, columns

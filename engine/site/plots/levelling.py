@@ -5,25 +5,23 @@ import numpy as np
 from ...core.arrays import Floats, Geometries
 from ...model.ground import Ground
 from ...model.rules import Rules
-from ..levelling.benches import Arrangement, PlotSurvey, design_benches
+from ..levelling.benches import Arrangement, design_benches, survey_plots
 from ..levelling.planes import Grades
 
 _POINTS = 120
 _USUAL_RUN_M = 80.0
 
 
-def levelling_m3(geometries: Geometries, ground: Ground, rules: Rules, water_m: Floats | None = None) -> Floats:
-    """About the cut that benches for border strips take on each plot, below its `water_m` if that is given."""
+def levelling_m3(geometries: Geometries, ground: Ground, rules: Rules) -> Floats:
+    """About the cut that benches for border strips take on each plot, if its water stands high enough."""
+    rises = ground.planes(geometries)
+    downs = np.where(rises.any(axis=1, keepdims=True), -rises, [1.0, 0.0])
     arrangements, rows = [], []
-    for row, shape in enumerate(geometries):
-        rise = ground.plane(shape)
-        down = -rise / np.hypot(*rise) if rise.any() else np.array([1.0, 0.0])
-        survey = PlotSurvey.of(shape, down, ground, _POINTS)
+    for row, survey in enumerate(survey_plots(geometries, downs / np.hypot(*downs.T)[:, None], ground, _POINTS)):
         if survey.area_m2.any():
-            along = survey.xy @ down
+            along = survey.xy @ survey.axis
             breaks = np.linspace(along.min(), along.max(), max(round(np.ptp(along) / _USUAL_RUN_M), 1) + 1)[1:-1]
-            ceiling = np.inf if water_m is None else water_m[row] - rules.field_head_m
-            arrangements.append(Arrangement(survey, down, breaks, ceiling))
+            arrangements.append(Arrangement(survey, survey.axis, breaks))
             rows.append(row)
     if not rows:
         return np.zeros(len(geometries))

@@ -7,7 +7,7 @@ from itertools import pairwise
 import numpy as np
 import shapely
 
-from ...model.ground import points_along
+from ...model.ground import chainages, points_along
 from ...model.tree import Tree
 
 _SAME_M = 0.001
@@ -15,10 +15,10 @@ _SAME_M = 0.001
 
 def part_of(line: shapely.LineString, start: float, end: float) -> shapely.LineString:
     xy = shapely.get_coordinates(line)
-    along = np.r_[0, np.cumsum(np.hypot(*np.diff(xy, axis=0).T))]
-    first, last = points_along(line, np.array([start, end if end < along[-1] - _SAME_M else np.inf]))
-    between = (along > start + _SAME_M) & (along < min(end, along[-1]) - _SAME_M)
-    return shapely.LineString(np.vstack([first, xy[between], last]))
+    along = chainages(xy)
+    between = along[(along > start + _SAME_M) & (along < min(end, along[-1]) - _SAME_M)]
+    stops = np.concatenate([[start], between, [end if end < along[-1] - _SAME_M else np.inf]])
+    return shapely.linestrings(np.interp(stops, along, xy[:, 0]), np.interp(stops, along, xy[:, 1]))
 
 
 def simplified(tree: Tree, turnouts: Container[str], *, prune: bool = False) -> Tree:
