@@ -19,14 +19,16 @@ DRAWN_EVERY_M = 18.0
 _TIDY_M = 0.1
 
 
-def drip_layers(zone: Zone, plots: list[Designed]) -> dict[str, gpd.GeoDataFrame]:
-    layers = {"field_lines": _lines, "field_points": _points, "drip_blocks": _blocks}
+def features_of(zone: Zone, plot: Designed) -> dict[str, list[Row]]:
+    """By layer."""
+    layers = {"field_lines": _lines(plot), "field_points": _points(plot), "drip_blocks": _blocks(plot)}
+    return {name: [{"plot_id": plot.name, "zone": zone.name} | row for row in rows] for name, rows in layers.items()}
+
+
+def drip_layers(zone: Zone, plots: list[dict[str, list[Row]]]) -> dict[str, gpd.GeoDataFrame]:
+    """From the features of each plot."""
     frames = {
-        name: gpd.GeoDataFrame(
-            [{"plot_id": plot.name, "zone": zone.name} | row for plot in plots for row in rows_of(plot)],
-            crs=zone.site.crs,
-        )
-        for name, rows_of in layers.items()
+        name: gpd.GeoDataFrame([row for plot in plots for row in plot[name]], crs=zone.site.crs) for name in plots[0]
     }
     frames["field_lines"]["length_m"] = frames["field_lines"].length
     frames["drip_blocks"]["area_m2"] = frames["drip_blocks"].area

@@ -4,7 +4,6 @@ from collections import Counter, defaultdict
 from dataclasses import dataclass
 
 import numpy as np
-import pandas as pd
 
 from ...core.language import later
 from ...files.catalogues.emitters import Emitter
@@ -48,11 +47,7 @@ class Designed:
         return [(block, end) for block, pair in enumerate(ends) for end in pair if end != valves[block]]
 
 
-def design_table(zone: Zone, plots: list[Designed]) -> pd.DataFrame:
-    return pd.DataFrame([_design_row(zone, plot) for plot in plots])
-
-
-def _design_row(zone: Zone, plot: Designed) -> dict[str, object]:
+def design_row(zone: Zone, plot: Designed) -> dict[str, object]:
     design, size, rules = plot.design, plot.size, zone.rules
     network, solution, pattern = design.network, design.solution, design.network.pattern
     dose = min(plot.doses, key=lambda one: one.interval_days)
@@ -100,8 +95,7 @@ def _design_row(zone: Zone, plot: Designed) -> dict[str, object]:
     }
 
 
-def drip_figures(zone: Zone, plots: list[Designed]) -> DripFigures:
-    bought = equipment(zone, plots)
+def drip_figures(plots: list[Designed], bought: list[Quantity]) -> DripFigures:
     solutions = [(plot.design.solution, plot.design.network.pattern.per_plant) for plot in plots]
 
     def amount(item: str) -> float:

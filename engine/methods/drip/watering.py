@@ -1,24 +1,26 @@
 """Drip and micro-sprinklers, as the chain meets them."""
 
-from functools import cache
+from functools import cache, partial
 
 import geopandas as gpd
 import numpy as np
+import pandas as pd
 
 from ...core.language import later
 from ...files.limits import Limit
 from ...model.context import Part, Zone
 from ...model.rules import Rules
 from ...site.agronomy.needs import MM_H_PER_L_S_HA
-from ..piped.main_size import chosen_sizes, main_sizes
+from ..piped.main_size import MainSize, chosen_sizes, main_sizes
+from ..piped.memory import PlotMemory
 from ..piped.outlets import outlet_flow, peak_flows, turns_of
-from ..piped.sites import plot_sites
+from ..piped.sites import PlotSite, plot_sites
 from ..watering import Watering
 from .checks import check_plot
-from .layers import drip_layers
+from .layers import Row, drip_layers, features_of
 from .pattern import Pattern, Planting, choose_pattern
-from .plot import design_plot, shift_count
-from .records import Designed, design_table, drip_figures, equipment
+from .plot import PlotDesign, design_plot, shift_count
+from .records import Designed, design_row, drip_figures, equipment
 from .stock import read_stock
 
 EMITTERS_IN_A_PLOT = Limit(3_000_000, later("emitters on one outlet"), later("Divide the land into smaller plots."))
@@ -42,34 +44,41 @@ class Drip(Watering):
         return plots.assign(q_ls=flows, work_m=pressures)
 
     def lay_out(self, zone: Zone, plots: gpd.GeoDataFrame, outlets: gpd.GeoDataFrame) -> Part:
-        plots, sites = plot_sites(zone, plots, outlets)
+        memory = PlotMemory(zone, (self.stock, self.rules))
+        plots, sites = plot_sites(zone, plots, outlets, memory)
         rules, peaks = self.rules, peak_flows(plots)
         flows, needs, pressures = np.full((3, len(plots)), np.nan)
         if not sites:
             return Part({"plots": plots.assign(q_ls=flows, need_m=needs, work_m=pressures)})
         bearings = plots.reindex(columns=["row_deg"])["row_deg"].astype(float).to_numpy()
-        chosen, designs = self._patterns(plots), {}
-        for row, (_, pattern) in chosen.items():
+        chosen, doses = self._patterns(plots), plots["doses"].tolist()
+        inputs, designs, options = {}, {}, {}
+        for row, (planting, pattern) in chosen.items():
             zone.log.progress(0.9 * row / len(plots))
             bearing = rules.drip_row_bearing_deg if np.isnan(bearings[row]) else bearings[row]
-            least = peaks[row] * rules.outlet_freedom * turns_of(rules)
-            design = designs[row] = design_plot(sites[row], pattern, least, bearing, self.stock, rules)
-            flows[row], pressures[row] = outlet_flow(design.shift_l_s.max(), rules), design.working_m
+            inputs[row] = *sites[row].inputs, planting, peaks[row], bearing, doses[row]
+            work = partial(self._designed, sites[row], pattern, peaks[row], bearing)
+            designs[row], options[row] = memory.recall(("design", inputs[row]), work)
+            flows[row], pressures[row] = outlet_flow(designs[row].shift_l_s.max(), rules), designs[row].working_m
         plots = plots.assign(q_ls=flows, work_m=pressures)
-        options = [main_sizes(design.duty, self.stock.mains, rules) for design in designs.values()]
 
-        designed = []
-        for row, size in zip(designs, chosen_sizes(zone, plots, options, list(sites.values())), strict=True):
-            designed.append(Designed(chosen[row][0], plots["doses"].iat[row], peaks[row], designs[row], size))
-            check_plot(zone, designed[-1])
+        records, sizes = [], chosen_sizes(zone, plots, list(options.values()), list(sites.values()))
+        for row, size in zip(designs, sizes, strict=True):
+            record = partial(_recorded, Designed(chosen[row][0], doses[row], peaks[row], designs[row], size))
+            records.append(memory.recall_with_findings(("record", inputs[row], options[row].index(size)), record))
             needs[row] = size.need_m
-        layers = {
-            "plots": plots.assign(need_m=needs),
-            "plot_drip": design_table(zone, designed),
-            **drip_layers(zone, designed),
-        }
-        billed = equipment(zone, designed) if rules.bill_field_equipment else []
-        return Part(layers, {"drip": drip_figures(zone, designed)}, billed)
+        designed, rows, features = map(list, zip(*records, strict=True))
+        layers = {"plots": plots.assign(need_m=needs), "plot_drip": pd.DataFrame(rows), **drip_layers(zone, features)}
+        bought = equipment(zone, designed)
+        return Part(layers, {"drip": drip_figures(designed, bought)}, bought if rules.bill_field_equipment else [])
+
+    def _designed(
+        self, site: PlotSite, pattern: Pattern, peak_l_s: float, bearing_deg: float | None
+    ) -> tuple[PlotDesign, list[MainSize]]:
+        rules = self.rules
+        least = peak_l_s * rules.outlet_freedom * turns_of(rules)
+        design = design_plot(site, pattern, least, bearing_deg, self.stock, rules)
+        return design, main_sizes(design.duty, self.stock.mains, rules)
 
     def _patterns(self, plots: gpd.GeoDataFrame) -> dict[int, tuple[Planting, Pattern]]:
         """By the row of each served plot."""
@@ -90,6 +99,11 @@ class Drip(Watering):
                 EMITTERS_IN_A_PLOT.check(area[row] / (pattern.row_m * pattern.spacing_m), plot.plot_id)
                 chosen[row] = planting, pattern
         return chosen
+
+
+def _recorded(plot: Designed, zone: Zone) -> tuple[Designed, Row, dict[str, list[Row]]]:
+    check_plot(zone, plot)
+    return plot, design_row(zone, plot), features_of(zone, plot)
 
 
 def _given(value: float | None) -> float | None:

@@ -1,5 +1,6 @@
 """The field main's route: a tree from the hydrant through every tap, which keeps to the plot."""
 
+from collections import Counter
 from dataclasses import dataclass
 
 import numpy as np
@@ -28,15 +29,18 @@ class MainLine:
 
     def branches(self) -> tuple[Geometries, Ints]:
         """The lines between forks, in the direction of flow, and the first link of each."""
-        children = np.bincount(self.parent + 1, minlength=len(self.parent) + 1)
-        only_child = {int(parent): link for link, parent in enumerate(self.parent) if children[parent + 1] == 1}
-        firsts = np.flatnonzero((self.parent < 0) | (children[self.parent + 1] > 1))
-        lines = []
-        for first in firsts.tolist():
-            links = [first]
-            while links[-1] in only_child:
-                links.append(only_child[links[-1]])
-            lines.append(shapely.linestrings(shapely.get_coordinates(self.links[links])))
+        parents = self.parent.tolist()
+        children = Counter(parents)
+        only_child = {parent: link for link, parent in enumerate(parents) if children[parent] == 1}
+        firsts = np.flatnonzero([parent < 0 or children[parent] > 1 for parent in parents])
+        links, branch = [], []
+        for number, link in enumerate(firsts.tolist()):
+            while link is not None:
+                links.append(link)
+                branch.append(number)
+                link = only_child.get(link)
+        xy, of_link = shapely.get_coordinates(self.links[links], return_index=True)
+        lines = shapely.linestrings(xy, indices=np.array(branch)[of_link])
         tidy = shapely.simplify(lines, TIDY_M, preserve_topology=False)
         drawn = shapely.length(tidy) > 0.01
         return tidy[drawn], firsts[drawn]
@@ -70,16 +74,16 @@ def _led_round(line: shapely.LineString, obstacle: shapely.Polygon) -> shapely.L
 
 def grow_tree(weight: Floats) -> tuple[Ints, Flags]:
     """Prim and Dijkstra's trade-off, from node 0: the parent of each other node, and the nodes on its way."""
-    count = len(weight)
-    parent, way, feeds = np.zeros(count, dtype=int), np.zeros(count), np.eye(count, dtype=bool)
-    best, barred = weight[0].copy(), np.zeros(count)
-    best[0] = barred[0] = np.inf
-    for _ in range(count - 1):
-        node = best.argmin()
-        best[node] = barred[node] = np.inf
-        way[node] = way[parent[node]] + weight[parent[node], node]
+    count, weights = len(weight), weight.tolist()
+    parent, way, feeds = [0] * count, [0.0] * count, np.eye(count, dtype=bool)
+    best, waiting = list(weights[0]), list(range(1, count))
+    while waiting:
+        node = min(waiting, key=best.__getitem__)
+        waiting.remove(node)
+        way[node] = way[parent[node]] + weights[parent[node]][node]
         feeds[node] |= feeds[parent[node]]
-        offer = weight[node] + barred + DIRECTNESS * way[node]
-        parent[offer < best] = node
-        np.minimum(best, offer, out=best)
-    return parent[1:], feeds[1:, 1:]
+        onward, come = weights[node], DIRECTNESS * way[node]
+        for other in waiting:
+            if onward[other] + come < best[other]:
+                best[other], parent[other] = onward[other] + come, node
+    return np.array(parent[1:], dtype=int), feeds[1:, 1:]

@@ -1,6 +1,7 @@
 """The size of a field main, and the head that its plot then needs."""
 
 from dataclasses import dataclass
+from functools import cached_property
 
 import geopandas as gpd
 import numpy as np
@@ -35,6 +36,10 @@ class Duty:
     least_level_m: float  # for the plot's high ground, whether or not a lateral lies on it
     lowest_ground_m: float
 
+    @cached_property
+    def most_l_s(self) -> float:
+        return float(self.flow_l_s.max())
+
 
 @dataclass(frozen=True)
 class MainSize:
@@ -50,7 +55,7 @@ class MainSize:
 
 def main_sizes(duty: Duty, pipes: list[Pipe], rules: Rules, count: int = 1 + LARGER_SIZES) -> list[MainSize]:
     """The cheapest pipe of at least Bresse's bore, and then the next few larger ones."""
-    flow = float(duty.flow_l_s.max())
+    flow = duty.most_l_s
     least_mm = max(bresse_bore_mm(flow), (4000 * flow / np.pi / rules.max_pipe_speed_m_s) ** 0.5)
     sizes: list[MainSize] = []
     for pipe in sorted((pipe for pipe in pipes if pipe.di_mm >= least_mm), key=lambda pipe: pipe.price_m):
@@ -64,10 +69,10 @@ def main_sizes(duty: Duty, pipes: list[Pipe], rules: Rules, count: int = 1 + LAR
 
 
 def _sized(duty: Duty, pipe: Pipe, rules: Rules) -> MainSize:
-    loss = duty.feeds @ (gradient(duty.flow_l_s, pipe.di_mm, rules) * duty.length_m)
+    loss = duty.feeds @ (gradient(pipe.di_mm, rules)(duty.flow_l_s) * duty.length_m)
     worst = int((duty.level_m + loss).round(6).argmax())
     head = float(max(duty.level_m[worst] + loss[worst], duty.least_level_m))
-    too_fast = pipe.velocity(duty.flow_l_s.max()) > rules.max_pipe_speed_m_s + 1e-9
+    too_fast = pipe.velocity(duty.most_l_s) > rules.max_pipe_speed_m_s + 1e-9
     overloaded = too_fast or head - duty.lowest_ground_m > pipe.pn_bar * HEAD_PER_BAR_M
     cost = pipe.price_m * float(duty.length_m.sum())
     return MainSize(pipe, head + rules.hydrant_loss_m, worst, float(loss[worst]), cost, overloaded)

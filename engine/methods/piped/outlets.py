@@ -72,7 +72,7 @@ def check_outlet(zone: Zone, site: PlotSite, drawn_l_s: float, peak_l_s: float) 
 def check_field_main(zone: Zone, site: PlotSite, main: MainLine, duty: Duty, size: MainSize) -> None:
     if size.overloaded:
         pressure = size.need_m - zone.rules.hydrant_loss_m - duty.lowest_ground_m
-        zone.log.add(NO_FIELD_MAIN, site.shape, feature=site.name, value=duty.flow_l_s.max(), pressure=pressure)
+        zone.log.add(NO_FIELD_MAIN, site.shape, feature=site.name, value=duty.most_l_s, pressure=pressure)
     if len(site.obstacles) and shapely.intersects(main.links[:, None], site.obstacles).any():
         # A chord between two taps on an obstacle's rim may clip it.
         cores = shapely.difference(shapely.buffer(site.obstacles, -0.1), site.shape.buffer(3))

@@ -1,5 +1,6 @@
 """The pipes that a plot's laterals and field main can be made of."""
 
+from collections.abc import Callable
 from dataclasses import dataclass
 
 import numpy as np
@@ -32,10 +33,10 @@ class Pipe:
         return float(4000 * flow_l_s / (np.pi * self.di_mm**2))
 
 
-def gradient(flow_l_s: ArrayLike, bore_mm: float, rules: Rules) -> Floats:
-    """Head lost per metre by the mains' own law, with fittings."""
+def gradient(bore_mm: float, rules: Rules) -> Callable[[ArrayLike], Floats]:
+    """Head lost per metre by the mains' own law, with fittings, for flows in L/s."""
     friction, roughness = pipe_friction(rules)
-    return gradient_table(friction, bore_mm, roughness)(flow_l_s)
+    return gradient_table(friction, bore_mm, roughness)
 
 
 def lateral_pipes(rules: Rules, solid: bool = False) -> list[Pipe]:

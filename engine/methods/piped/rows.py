@@ -27,8 +27,8 @@ def crossings(start: Floats, end: Floats, u: Floats) -> tuple[Ints, Floats, Floa
     v = start[edge, 1] + (u[row] - start[edge, 0]) * run[:, 1] / run[:, 0]
     order = np.lexsort((v, row))
     row, low, high = row[order][::2], v[order][::2], v[order][1::2]
-    if len(row):
-        breaks = (row[1:] != row[:-1]) | (low[1:] - high[:-1] > HAIRLINE_M)
+    breaks = (row[1:] != row[:-1]) | (low[1:] - high[:-1] > HAIRLINE_M)
+    if not breaks.all():
         begins, ends = np.append(True, breaks), np.append(breaks, True)
         row, low, high = row[begins], low[begins], high[ends]
     return row, low, high

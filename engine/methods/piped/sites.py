@@ -1,7 +1,7 @@
 """Each served plot on its ground."""
 
 from dataclasses import dataclass
-from functools import cached_property
+from functools import cached_property, partial
 
 import geopandas as gpd
 import numpy as np
@@ -10,6 +10,7 @@ import shapely
 from ...core.arrays import Floats, Geometries
 from ...model.context import Zone
 from ...model.ground import Ground
+from ...model.memory import Memory
 from ...site.plots.screen import UNKNOWN_GROUND
 from ...site.plots.shapes import edges_of, polygons_of
 
@@ -25,6 +26,11 @@ class PlotSite:
     xy: Floats
     z: Floats
     obstacles: Geometries  # those within the hull of the plot and its hydrant
+
+    @property
+    def inputs(self) -> tuple[object, ...]:
+        """The rest follows from these and the zone's site."""
+        return self.name, self.shape, *self.hydrant.tolist()
 
     @cached_property
     def edges(self) -> tuple[Floats, Floats]:
@@ -58,28 +64,39 @@ class PlotSite:
 
     def least_level_m(self, working_m: float, variation_share: float) -> float:
         """The head that gives the middle of the plot its working pressure, and its highest ground enough of that."""
-        return float(max(np.median(self.z) + working_m, self.z.max() + (1 - variation_share) * working_m))
+        rising = np.sort(self.z)
+        median = (rising[len(rising) // 2] + rising[(len(rising) - 1) // 2]) / 2
+        return float(max(median + working_m, rising[-1] + (1 - variation_share) * working_m))
 
 
 def plot_sites(
-    zone: Zone, plots: gpd.GeoDataFrame, hydrants: gpd.GeoDataFrame
+    zone: Zone, plots: gpd.GeoDataFrame, hydrants: gpd.GeoDataFrame, memory: Memory
 ) -> tuple[gpd.GeoDataFrame, dict[int, PlotSite]]:
     """By row. A plot with no known ground at all is no longer served."""
     places = dict(zip(hydrants["node_id"], shapely.get_coordinates(hydrants.geometry.values), strict=True))
     plots, sites = plots.reset_index(drop=True), {}
     obstacles = shapely.STRtree(polygons_of(zone.site.obstacles))
-    for plot in plots.loc[plots["served"], ["plot_id", "node_id", "geometry"]].itertuples():
-        shape = plot.geometry
-        shapely.prepare(shape)
-        xy, z = zone.ground.inside(shape)
-        known = np.isfinite(z)
-        if known.any():
-            hydrant, near = places[plot.node_id], obstacles.geometries
-            if len(near):
-                hull = shapely.GeometryCollection([shape, shapely.Point(hydrant)]).convex_hull
-                near = near[np.sort(obstacles.query(hull, "intersects"))]
-            sites[plot.Index] = PlotSite(plot.plot_id, shape, hydrant, zone.ground, xy[known], z[known], near)
+    served = plots.loc[plots["served"], ["plot_id", "node_id", "geometry"]]
+    for row, name, node, shape in zip(served.index, *(served[column].to_numpy() for column in served), strict=True):
+        work = partial(_site, name, shape, places[node], zone.ground, obstacles)
+        if site := memory.recall(("site", name, shape, *places[node].tolist()), work):
+            sites[row] = site
         else:
-            reason = zone.log.add(UNKNOWN_GROUND, shape, feature=plot.plot_id, value=100).message()
-            plots.loc[plot.Index, ["served", "reason", "node_id"]] = [False, reason, ""]
+            reason = zone.log.add(UNKNOWN_GROUND, shape, feature=name, value=100).message()
+            plots.loc[row, ["served", "reason", "node_id"]] = [False, reason, ""]
     return plots, sites
+
+
+def _site(
+    name: str, shape: shapely.Geometry, hydrant: Floats, ground: Ground, obstacles: shapely.STRtree
+) -> PlotSite | None:
+    shapely.prepare(shape)
+    xy, z = ground.inside(shape)
+    known = np.isfinite(z)
+    if not known.any():
+        return None
+    near = obstacles.geometries
+    if len(near):
+        hull = shapely.GeometryCollection([shape, shapely.Point(hydrant)]).convex_hull
+        near = near[np.sort(obstacles.query(hull, "intersects"))]
+    return PlotSite(name, shape, hydrant, ground, xy[known], z[known], near)

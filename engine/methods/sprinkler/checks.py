@@ -1,8 +1,8 @@
 """What can be wrong with sprinklers in a zone or in a plot."""
 
 import numpy as np
+import scipy
 import shapely
-from scipy.spatial import KDTree
 
 from ...core.log import Check, Log
 from ...model.agronomy import Climate
@@ -162,7 +162,7 @@ def check_plot(zone: Zone, plot: Designed) -> None:
     check_field_main(zone, site, design.main, design.duty, size)
     over(STEEP_PIPE, _steepest_pct(site, design, size), rules.max_field_loss_pct)
 
-    gaps = KDTree(positions.sprinkler_xy[positions.fitted]).query(site.xy)[0]
+    gaps = scipy.spatial.distance.cdist(site.xy, positions.sprinkler_xy[positions.fitted]).min(axis=1)
     over(OUT_OF_THROW, 100 * float(np.mean(gaps > sprinkler.throw_m)), 100 * DRY_SHARE)
     over(OVERSPRAY, plot.outside_pct, rules.max_overspray_pct)
     check_crossed(zone, site, positions.sprinkler_xy[:, [0, -1]])
@@ -177,6 +177,6 @@ def check_sets(zone: Zone, plots: list[Designed]) -> None:
 def _steepest_pct(site: PlotSite, design: PlotDesign, size: MainSize) -> float:
     """Loss and climb per 100 m, of any lateral or of the field main up to the worst one."""
     climb = design.inlet_z[size.worst] - site.ground.at(site.hydrant)[0]
-    used = np.append(design.laterals.loss_m + design.laterals.rise_m, size.loss_m + np.nan_to_num(climb))
+    used = np.append(design.laterals.loss_m + design.laterals.rise_m, size.loss_m + (0.0 if np.isnan(climb) else climb))
     run = np.append(design.positions.length_m, design.duty.feeds[size.worst] @ design.duty.length_m)
     return float(100 * (used / np.maximum(run, SHORTEST_CLIMB_M)).max())

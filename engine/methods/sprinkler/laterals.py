@@ -37,6 +37,7 @@ class Solution(NamedTuple):
     inlet_m: Floats
     pressure_m: Floats
     loss_m: Floats
+    spread_m: Floats  # between each lateral's highest pressure and its lowest
 
 
 def solve_laterals(
@@ -46,13 +47,15 @@ def solve_laterals(
 
     Regulated sprinklers all give their nominal flow, and the inlet must supply the worst placed of them.
     """
-    distance, height, fitted = profiles
-    reaches, count = np.diff(distance, axis=1, prepend=0), fitted.sum(axis=1, keepdims=True)
-    nominal, share = sprinkler.head_m, fitted.astype(float)
+    distance, height = profiles.distance_m, profiles.height_m
+    reaches = distance.copy()
+    reaches[:, 1:] -= distance[:, :-1]
+    fitted = share = profiles.fitted.astype(float)
+    count, nominal, loss_per_m = fitted.sum(axis=1, keepdims=True), sprinkler.head_m, gradient(bore_mm, rules)
     pressure = np.full(distance.shape, nominal)
     for _ in range(40):
-        carried = np.cumsum(share[:, ::-1], axis=1)[:, ::-1] * sprinkler.flow_l_s
-        loss = np.cumsum(gradient(carried, bore_mm, rules) * reaches, axis=1)
+        carried = share[:, ::-1].cumsum(axis=1)[:, ::-1] * sprinkler.flow_l_s
+        loss = (loss_per_m(carried) * reaches).cumsum(axis=1)
         drop = loss + height
         if regulated:
             inlet = nominal + rules.regulator_loss_m + drop.max(axis=1, keepdims=True)
@@ -65,7 +68,7 @@ def solve_laterals(
             break
         share = np.sqrt(np.maximum(pressure, 0.01 * nominal) / nominal) * fitted
         share *= count / share.sum(axis=1, keepdims=True)
-    return Solution(inlet[:, 0] + rules.riser_m, pressure, loss[:, -1])
+    return Solution(inlet[:, 0] + rules.riser_m, pressure, loss[:, -1], np.ptp(pressure, axis=1))
 
 
 @dataclass(frozen=True)
@@ -86,24 +89,25 @@ def size_laterals(profiles: Profiles, sprinkler: Sprinkler, pipes: list[Pipe], r
     distance, height, fitted = profiles
     count, allowed = fitted.sum(axis=1), rules.pressure_variation_share * sprinkler.head_m
     flow, length = count * sprinkler.flow_l_s, distance[:, -1]
-    roomy = [pipe for pipe in pipes if pipe.velocity(flow.max()) <= rules.max_pipe_speed_m_s] or pipes[-1:]
+    most = float(flow.max())
+    roomy = [pipe for pipe in pipes if pipe.velocity(most) <= rules.max_pipe_speed_m_s] or pipes[-1:]
     trials: list[tuple[Pipe, Solution]] = []
     for pipe in roomy:
-        if trials and pipe.velocity(flow.max()) < rules.min_pipe_speed_m_s:
+        if trials and pipe.velocity(most) < rules.min_pipe_speed_m_s:
             break
         solution = solve_laterals(profiles, sprinkler, pipe.di_mm, rules)
         trials.append((pipe, solution))
-        if np.ptp(solution.pressure_m, axis=1).max() <= allowed:
+        if solution.spread_m.max() <= allowed:
             break
-    if np.ptp(solution.pressure_m, axis=1).max() > allowed:
+    if solution.spread_m.max() > allowed:
         trials = [trial for trial in trials if trial[1].loss_m.max() <= allowed][:1] or trials
     pipe, solution = trials[-1]
 
-    spread = np.ptp(solution.pressure_m, axis=1)
+    spread = solution.spread_m
     regulated, solved = spread > allowed, solution.inlet_m
     if regulated.any():
         solved = np.where(regulated, solve_laterals(profiles, sprinkler, pipe.di_mm, rules, True).inlet_m, solved)
-    loss = christiansen_f(count) * gradient(flow, pipe.di_mm, rules) * length
+    loss = christiansen_f(count) * gradient(pipe.di_mm, rules)(flow) * length
     # The rise of the even slope that would put the sprinklers as high, on average, as the real ground does.
     rise = length * (height * fitted).sum(axis=1) / (distance * fitted).sum(axis=1)
     inlet = np.maximum(solved, inlet_head(sprinkler.head_m, loss, rise, rules.riser_m))

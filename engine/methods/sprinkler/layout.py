@@ -5,18 +5,20 @@ from functools import partial
 
 import geopandas as gpd
 import numpy as np
+import pandas as pd
 
 from ...core.language import later
 from ...files.limits import Limit
 from ...model.context import Part, Zone
 from ...model.doses import Doses
 from ...model.rules import Rules
-from ..piped.main_size import chosen_sizes, main_sizes
+from ..piped.main_size import MainSize, chosen_sizes, main_sizes
+from ..piped.memory import PlotMemory
 from ..piped.outlets import outlet_flow, peak_flows
-from ..piped.sites import plot_sites
+from ..piped.sites import PlotSite, plot_sites
 from .checks import check_plot, check_sets, check_spacing
-from .plot import SOLID_SET, Kit, design_plot
-from .records import Designed, design_table, equipment, field_lines, sprinkler_figures
+from .plot import SOLID_SET, Kit, PlotDesign, design_plot
+from .records import Designed, Lines, design_row, equipment, field_lines, lines_of, sprinkler_figures
 from .rounds import timetables
 from .spacing import Spacing, choose_spacing
 from .stock import Stock
@@ -40,41 +42,55 @@ def set_outlet_flows(zone: Zone, stock: Stock, plots: gpd.GeoDataFrame) -> gpd.G
 
 def lay_out_fields(zone: Zone, stock: Stock, plots: gpd.GeoDataFrame, hydrants: gpd.GeoDataFrame) -> Part:
     """Lay out each served plot from its hydrant. The plots get their final `q_ls`, and `need_m` at the hydrant."""
-    plots, sites = plot_sites(zone, plots, hydrants)
+    memory = PlotMemory(zone, stock)
+    plots, sites = plot_sites(zone, plots, hydrants, memory)
     rules, peaks = zone.rules, peak_flows(plots)
     flows, needs, pressures = np.full((3, len(plots)), np.nan)
     if not sites:
         return Part({"plots": plots.assign(q_ls=flows, need_m=needs, work_m=pressures)})
 
-    kits, designs = {}, {}
+    rates, doses = plots["infil_mm_h"].tolist(), plots["doses"].tolist()
+    inputs = {row: (*site.inputs, rates[row], float(peaks[row]), repr(doses[row])) for row, site in sites.items()}
+    kits, designs, options = {}, {}, {}
     for row, kit_for in _kits(zone, stock, plots).items():
         zone.log.progress(0.9 * row / len(plots))
-        kit = kit_for(rules.sprinkler_system)
-        design = design_plot(sites[row], kit, rules)
-        if design.is_fiddly(kit, rules):
-            kit = kit_for(SOLID_SET)
-            design = design_plot(sites[row], kit, rules)
-        kits[row], designs[row], pressures[row] = kit, design, kit.spacing.sprinkler.head_m
-        flows[row] = outlet_flow(design.at_once * kit.spacing.sprinkler.flow_l_s, rules)
-    for infiltration, row in {plots["infil_mm_h"].iat[row]: row for row in reversed(kits)}.items():
+        work = partial(_designed, sites[row], kit_for, rules)
+        kits[row], designs[row], options[row] = memory.recall(("design", inputs[row]), work)
+        sprinkler = kits[row].spacing.sprinkler
+        flows[row], pressures[row] = outlet_flow(designs[row].at_once * sprinkler.flow_l_s, rules), sprinkler.head_m
+    for infiltration, row in {rates[row]: row for row in reversed(kits)}.items():
         check_spacing(zone, kits[row].spacing, infiltration, sites[row].shape)
     plots = plots.assign(q_ls=flows, work_m=pressures)
-    options = [main_sizes(design.duty, stock.mains, rules) for design in designs.values()]
-    sizes = chosen_sizes(zone, plots, options, list(sites.values()))
 
-    designed = []
-    for row, size in zip(kits, sizes, strict=True):
-        designed.append(Designed(sites[row], peaks[row], kits[row], designs[row], size))
-        check_plot(zone, designed[-1])
+    records = []
+    for row, size in zip(kits, chosen_sizes(zone, plots, list(options.values()), list(sites.values())), strict=True):
+        record = partial(_recorded, Designed(sites[row], peaks[row], kits[row], designs[row], size))
+        records.append(memory.recall_with_findings(("record", inputs[row], options[row].index(size)), record))
         needs[row] = size.need_m
+    designed, rows, lines = map(list, zip(*records, strict=True))
     check_sets(zone, designed)
     layers = {
         "plots": plots.assign(need_m=needs),
-        "plot_sprinklers": design_table(zone, designed),
-        "field_lines": field_lines(zone, designed),
+        "plot_sprinklers": pd.DataFrame(rows),
+        "field_lines": field_lines(zone, [group for groups in lines for group in groups]),
     }
-    billed = equipment(zone, designed) if rules.bill_field_equipment else []
-    return Part(layers, {"sprinklers": sprinkler_figures(zone, designed)}, billed)
+    bought = equipment(zone, designed)
+    figures = sprinkler_figures(zone, designed, bought)
+    return Part(layers, {"sprinklers": figures}, bought if rules.bill_field_equipment else [])
+
+
+def _designed(site: PlotSite, kit_for: partial[Kit], rules: Rules) -> tuple[Kit, PlotDesign, list[MainSize]]:
+    kit = kit_for(rules.sprinkler_system)
+    design = design_plot(site, kit, rules)
+    if design.is_fiddly(kit, rules):
+        kit = kit_for(SOLID_SET)
+        design = design_plot(site, kit, rules)
+    return kit, design, main_sizes(design.duty, kit.mains, rules)
+
+
+def _recorded(plot: Designed, zone: Zone) -> tuple[Designed, dict[str, object], list[Lines]]:
+    check_plot(zone, plot)
+    return plot, design_row(zone, plot), lines_of(plot)
 
 
 def _kits(zone: Zone, stock: Stock, plots: gpd.GeoDataFrame) -> dict[int, partial[Kit]]:

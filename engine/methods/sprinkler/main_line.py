@@ -11,7 +11,9 @@ from .rows import Positions
 def route_main(positions: Positions, site: PlotSite, gap_m: float) -> MainLine:
     """A link that would leave the plot runs along the rows instead."""
     spans = positions.spans
-    u, low, high, tap = (np.append(0.0, values) for values in (spans.u, spans.low, spans.high, positions.taps))
+    nodes = np.zeros((4, 1 + len(spans.u)))  # the hydrant comes first
+    nodes[:, 1:] = spans.u, spans.low, spans.high, positions.taps
+    u, low, high, tap = nodes
     leave = np.minimum(np.maximum(tap, low[:, None]), high[:, None])
     enter = np.minimum(np.maximum(leave, low), high)
     between = np.hypot(u[:, None] - u, leave - enter)
@@ -19,8 +21,8 @@ def route_main(positions: Positions, site: PlotSite, gap_m: float) -> MainLine:
     parent, feeds = grow_tree(weight)
 
     child = np.arange(1, len(u))
-    us = np.column_stack([u[parent], u[parent], u[child], u[child]])
-    vs = np.column_stack([tap[parent], leave[parent, child], enter[parent, child], tap[child]])
+    us = u[np.array([parent, parent, child, child]).T]
+    vs = np.array([tap[parent], leave[parent, child], enter[parent, child], tap[child]]).T
     paths = positions.frame.to_map(us, vs)
     straight = np.abs(vs[:, 0] - vs[:, 3]) <= gap_m
     if not straight.all():

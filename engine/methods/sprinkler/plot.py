@@ -107,9 +107,9 @@ class _Designer:
         if not self.steep and self.site.shape.area >= RECTANGULAR * length_m * np.hypot(*across):
             for sketch in self._sketched(*rows[0], np.zeros((1, 1))):
                 if not self._over_series(sketch.at_once) and not self._awkward(sketch):
-                    design = self._worked_out(sketch)
-                    if not design.laterals.regulated.any():
-                        return design
+                    laterals, inlet_z = self._with_laterals(sketch)
+                    if not laterals.regulated.any():
+                        return self._worked_out(sketch, laterals, inlet_z)
 
         # The sketches know nothing of the ground, so each direction sends its best.
         ranked = [self._sketches(*row) for row in rows + [self._rows(angle) for angle in angles[1:]]]
@@ -118,10 +118,12 @@ class _Designer:
         others = sorted((sketch for sketches in ranked for sketch in sketches[1:]), key=_rounded_cost)
         finalists = [sketches[0] for sketches in ranked] + others[: max(FINALISTS - len(ranked), 0)]
         first, *rest = sorted(finalists, key=_rounded_cost)
-        best = self._worked_out(first)
+        best = self._worked_out(first, *self._with_laterals(first))
         for sketch in rest:
             if sketch.cost < first.cost + HOPE * (best.cost - first.cost) + CLOSE or best.laterals.regulated.any():
-                best = min(best, self._worked_out(sketch), key=_rounded_cost)
+                laterals, inlet_z = self._with_laterals(sketch)
+                if self._least_cost(sketch, laterals, inlet_z) <= best.cost:
+                    best = min(best, self._worked_out(sketch, laterals, inlet_z), key=_rounded_cost)
         return best
 
     def _awkward(self, sketch: Sketch) -> bool:
@@ -178,7 +180,7 @@ class _Designer:
         bounds = fixed + 1.5 * main_m + PER_OUTLET_L_S * fewest * spacing.sprinkler.flow_l_s
         fits = (placings.first_m + (count - 1) * spacing.sprinklers_m).max(axis=1) <= rules.max_lateral_m
         sketches: list[Sketch] = []
-        for number in np.argsort(bounds.round(3), kind="stable").tolist():
+        for number in bounds.round(3).argsort(kind="stable").tolist():
             if sketches and bounds[number] > min(sketch.cost for sketch in sketches) + CLOSE:
                 break
             if fits[number] or any_length:
@@ -192,8 +194,8 @@ class _Designer:
     def _tap_to_tap_m(self, spans: Spans, taps: Floats) -> Floats:
         """Each tap is taken to be fed from the nearest in the row before it, or else from the span before it."""
         gap_m = self.kit.spacing.laterals_m
-        if (np.diff(spans.row) > 0).all():
-            return np.asarray(np.hypot(np.diff(taps, axis=1), np.diff(spans.u)).sum(axis=1))
+        if (spans.row[1:] > spans.row[:-1]).all():
+            return np.asarray(np.hypot(taps[:, 1:] - taps[:, :-1], spans.u[1:] - spans.u[:-1]).sum(axis=1))
         before = np.where(spans.row[:, None] - spans.row == 1, 0, np.inf)
         before[np.arange(1, len(before)), np.arange(len(before) - 1)] = 0
         along = (np.abs(taps[:, :, None] - taps[:, None, :]) + before).min(axis=2)[:, 1:]
@@ -202,23 +204,32 @@ class _Designer:
     def _over_series(self, at_once: int) -> bool:
         return at_once * self.kit.spacing.sprinkler.flow_l_s > max(self.rules.outlet_flows_l_s, default=np.inf)
 
-    def _worked_out(self, sketch: Sketch) -> PlotDesign:
-        positions, sprinkler = sketch.positions, self.kit.spacing.sprinkler
+    def _with_laterals(self, sketch: Sketch) -> tuple[Laterals, Floats]:
+        """Its laterals on the real ground, and the level at each one's inlet."""
+        positions = sketch.positions
         z = self.site.levels(np.concatenate([positions.inlet_xy[:, None], positions.sprinkler_xy], axis=1))
         profiles = Profiles(positions.distance_m, z[:, 1:] - z[:, :1], positions.fitted)
-        laterals = size_laterals(profiles, sprinkler, self.kit.laterals, self.rules)
+        return size_laterals(profiles, self.kit.spacing.sprinkler, self.kit.laterals, self.rules), z[:, 0]
 
-        main = route_main(positions, self.site, self.kit.spacing.laterals_m)
+    def _worked_out(self, sketch: Sketch, laterals: Laterals, inlet_z: Floats) -> PlotDesign:
+        positions, spacing = sketch.positions, self.kit.spacing
+        main = route_main(positions, self.site, spacing.laterals_m)
         feeds = main.feeds[positions.span].astype(float)
         # Any laterals may run together, so a link carries all those beyond it, up to the outlet's flow.
-        flow = np.minimum(positions.count @ feeds, sketch.at_once) * sprinkler.flow_l_s
-        duty = Duty(flow, main.length_m, feeds, z[:, 0] + laterals.inlet_m, self.least_level, z[:, 0].min())
+        flow = np.minimum(positions.count @ feeds, sketch.at_once) * spacing.sprinkler.flow_l_s
+        duty = Duty(flow, main.length_m, feeds, inlet_z + laterals.inlet_m, self.least_level, inlet_z.min())
         need = main_sizes(duty, self.kit.mains, self.rules, count=1)[0].need_m
+        cost = self._cost(sketch, laterals, main.length_m.sum(), need)
+        return PlotDesign(positions, sketch.at_once, sketch.sets, laterals, inlet_z, main, duty, cost)
 
-        cost = sketch.equipment_cost + main.length_m.sum()
-        cost += PER_HECTARE_OF_HEAD_M * self.hectares * (need - self.least_level)
-        cost += PER_REGULATED_SPRINKLER * positions.count[laterals.regulated].sum()
-        return PlotDesign(positions, sketch.at_once, sketch.sets, laterals, z[:, 0], main, duty, float(cost))
+    def _least_cost(self, sketch: Sketch, laterals: Laterals, inlet_z: Floats) -> float:
+        """With a field main that runs straight to the farthest tap, and loses no head."""
+        need = max((inlet_z + laterals.inlet_m).max(), self.least_level) + self.rules.hydrant_loss_m
+        return self._cost(sketch, laterals, np.hypot(sketch.positions.spans.u, sketch.positions.taps).max(), need)
+
+    def _cost(self, sketch: Sketch, laterals: Laterals, main_m: float, need_m: float) -> float:
+        cost = sketch.equipment_cost + main_m + PER_HECTARE_OF_HEAD_M * self.hectares * (need_m - self.least_level)
+        return float(cost + PER_REGULATED_SPRINKLER * sketch.positions.count[laterals.regulated].sum())
 
 
 def _rounded_cost(layout: Sketch | PlotDesign) -> float:

@@ -4,12 +4,13 @@ import math
 from collections import Counter
 from dataclasses import dataclass
 from functools import cached_property
+from typing import NamedTuple
 
 import geopandas as gpd
 import numpy as np
-import pandas as pd
 import shapely
 
+from ...core.arrays import Flags, Floats, Geometries, Ints
 from ...model.context import Quantity, Zone
 from ...model.figures.sprinklers import SprinklerChoice, SprinklerFigures
 from ..piped.main_size import MainSize
@@ -39,7 +40,7 @@ class Designed:
             100 * (~shapely.contains_xy(shape, spray.reshape(-1, 2))).sum() / (len(heads) * len(spacing.spray_xy))
         )
 
-    @property
+    @cached_property
     def splits_sets(self) -> bool:
         return any(times.needs_splitting(self.design.sets) for times in self.kit.timetables)
 
@@ -48,11 +49,7 @@ class Designed:
         return math.ceil(len(self.design.positions.count) / self.design.sets)
 
 
-def design_table(zone: Zone, plots: list[Designed]) -> pd.DataFrame:
-    return pd.DataFrame([_design_row(zone, plot) for plot in plots])
-
-
-def _design_row(zone: Zone, plot: Designed) -> dict[str, object]:
+def design_row(zone: Zone, plot: Designed) -> dict[str, object]:
     spacing, timetable, design, size = plot.kit.spacing, plot.kit.timetable, plot.design, plot.size
     laterals, positions, worst = design.laterals, design.positions, size.worst
     through_worst = design.duty.level_m[worst] + size.loss_m + zone.rules.hydrant_loss_m
@@ -100,17 +97,32 @@ def _design_row(zone: Zone, plot: Designed) -> dict[str, object]:
     }
 
 
-def field_lines(zone: Zone, plots: list[Designed]) -> gpd.GeoDataFrame:
-    """Each field main between its forks, and every position of a lateral up to its last sprinkler."""
-    groups = []
-    for plot in plots:
-        design, positions = plot.design, plot.design.positions
-        mains, links = design.main.branches()
-        none = np.zeros(len(mains), dtype=int)
-        groups.append((plot.site.name, "field main", plot.size.pipe, mains, design.duty.flow_l_s[links], none, none))
-        lines = shapely.linestrings(np.stack([positions.inlet_xy, positions.sprinkler_xy[:, -1]], axis=1))
-        flow, laterals = positions.count * plot.kit.spacing.sprinkler.flow_l_s, design.laterals
-        groups.append((plot.site.name, "lateral", laterals.pipe, lines, flow, positions.count, laterals.regulated))
+class Lines(NamedTuple):
+    """Of one kind in one plot. The arrays run by line."""
+
+    plot_id: str
+    kind: str
+    pipe: Pipe
+    lines: Geometries
+    flow_l_s: Floats
+    sprinklers: Ints
+    regulated: Flags
+
+
+def lines_of(plot: Designed) -> list[Lines]:
+    """The field main between its forks, and every position of a lateral up to its last sprinkler."""
+    name, design, positions = plot.site.name, plot.design, plot.design.positions
+    mains, links = design.main.branches()
+    none = np.zeros(len(mains), dtype=int)
+    laterals = shapely.linestrings(np.stack([positions.inlet_xy, positions.sprinkler_xy[:, -1]], axis=1))
+    flow = positions.count * plot.kit.spacing.sprinkler.flow_l_s
+    return [
+        Lines(name, "field main", plot.size.pipe, mains, design.duty.flow_l_s[links], none, none > 0),
+        Lines(name, "lateral", design.laterals.pipe, laterals, flow, positions.count, design.laterals.regulated),
+    ]
+
+
+def field_lines(zone: Zone, groups: list[Lines]) -> gpd.GeoDataFrame:
     names, kinds, pipes, *by_line = zip(*groups, strict=True)
     repeats = list(map(len, by_line[0]))
     lines, flow, sprinklers, regulated = map(np.concatenate, by_line)
@@ -123,17 +135,16 @@ def field_lines(zone: Zone, plots: list[Designed]) -> gpd.GeoDataFrame:
         "material": np.repeat([pipe.material for pipe in pipes], repeats),
         "dn_mm": np.repeat([pipe.dn_mm for pipe in pipes], repeats),
         "sprinklers": sprinklers,
-        "regulated": regulated.astype(bool),
+        "regulated": regulated,
     }
     return gpd.GeoDataFrame(columns, geometry=lines, crs=zone.site.crs)
 
 
-def sprinkler_figures(zone: Zone, plots: list[Designed]) -> SprinklerFigures:
+def sprinkler_figures(zone: Zone, plots: list[Designed], bought: list[Quantity]) -> SprinklerFigures:
     """`choices` lists each sprinkler and spacing in use, that on most land first. `head_m` is the least pressure."""
     land: Counter[Spacing] = Counter()
     for plot in plots:
         land[plot.kit.spacing] += round(plot.site.shape.area)
-    bought = equipment(zone, plots)
     return {
         "head_m": min(spacing.sprinkler.head_m for spacing in land),
         "system": zone.rules.sprinkler_system,

@@ -6,8 +6,8 @@ A cut is square to its `angle`, at `offset` metres along it from the land's cent
 from typing import NamedTuple
 
 import numpy as np
+import scipy
 import shapely
-from scipy.optimize import brentq
 
 from ...core.arrays import Floats, Geometries
 from .shapes import as_one, clusters, direction, edges_of, polygons_of, united
@@ -124,7 +124,7 @@ class Divisible:
         low, high = halves.angle - MOST_TILT, halves.angle + MOST_TILT
         if excess(low) * excess(high) >= 0:
             return halves
-        angle = brentq(excess, low, high, xtol=1e-9)
+        angle = scipy.optimize.brentq(excess, low, high, xtol=1e-9)
         tilted = self.halves(angle, float(corner @ direction(angle)), gap_m)
         return tilted if self._holds(tilted, wanted) else halves
 

@@ -87,7 +87,7 @@ def test_christiansens_f():
 def test_aluminium_70_fails_and_89_passes():
     small, enough = lateral_pipes(RULES)[:2]
     for pipe, loss, velocity in [(small, 9.87, 2.73), (enough, 2.59, 1.65)]:
-        assert christiansen_f(11) * gradient(9.35, pipe.di_mm, RULES) * 126 == pytest.approx(loss, rel=0.002)
+        assert christiansen_f(11) * gradient(pipe.di_mm, RULES)(9.35) * 126 == pytest.approx(loss, rel=0.002)
         assert pipe.velocity(9.35) == pytest.approx(velocity, abs=0.01)
     sized = size_laterals(lateral(11, lambda distance: 0.002 * distance), WORKED, lateral_pipes(RULES), RULES)
     assert (sized.pipe.material, sized.pipe.dn_mm) == ("aluminium", 89)
@@ -96,22 +96,22 @@ def test_aluminium_70_fails_and_89_passes():
 
 
 def test_a_trickle_is_laminar_and_any_law_of_the_mains_holds():
-    assert gradient(0.05, 66, Rules(fittings_share=0)) == pytest.approx(
+    assert gradient(66, Rules(fittings_share=0))(0.05) == pytest.approx(
         128e-6 * 5e-5 / (9.81 * np.pi * 0.066**4), rel=1e-4
     )
     hazen = Rules(friction_law="hazen-williams", hazen_williams_c=140, fittings_share=0)
-    assert gradient(9.35, 85, hazen) == pytest.approx(10.67 * (0.00935 / 140) ** 1.852 / 0.085**4.871, rel=1e-4)
+    assert gradient(85, hazen)(9.35) == pytest.approx(10.67 * (0.00935 / 140) ** 1.852 / 0.085**4.871, rel=1e-4)
 
 
 def test_field_main_by_bresse():
     assert bresse_bore_mm(9.35) == pytest.approx(89.9, abs=0.1)
-    assert [gradient(9.35, bore, RULES) * 426 for bore in (81.4, 99.4)] == pytest.approx([31.37, 10.97], abs=0.01)
+    assert [gradient(bore, RULES)(9.35) * 426 for bore in (81.4, 99.4)] == pytest.approx([31.37, 10.97], abs=0.01)
 
 
 @pytest.mark.parametrize(("count", "bore"), [(2, 66), (5, 66), (11, 85), (20, 128), (50, 250)])
 def test_on_the_flat_the_solved_loss_is_christiansens(count, bore):
     loss = solve_laterals(lateral(count), WORKED, bore, RULES).loss_m[0]
-    full = gradient(count * 0.85, bore, RULES) * (12 * count - 6)
+    full = gradient(bore, RULES)(count * 0.85) * (12 * count - 6)
     assert loss == pytest.approx(christiansen_f(count) * full, rel=0.02)
 
 
@@ -122,7 +122,7 @@ def test_over_a_ridge_the_solution_agrees_with_marching_back_from_the_last_sprin
     for number in range(10, -1, -1):
         assert solved.pressure_m[0, number] == pytest.approx(head - heights[number], abs=0.01)
         flow += 0.85 * np.sqrt((head - heights[number]) / 35)
-        head += gradient(flow, 85, RULES) * (12 if number else 6)
+        head += gradient(85, RULES)(flow) * (12 if number else 6)
     assert flow == pytest.approx(9.35, rel=2e-4)
     assert solved.inlet_m[0] == pytest.approx(head + 1, abs=0.01)
 
