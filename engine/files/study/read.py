@@ -54,7 +54,7 @@ def study_from(document: dict[str, Any], path: Path, settings: Mapping[str, Any]
     rules = _rules(rules_section, rules_section.read(RULES.values()), Rules())
 
     if "climate" not in top:
-        top.fault("climate", tell("is missing. Add a [climate] section."))
+        top.fault("climate", tell("the study has no climate. Add a [climate] section."))
     climate = read_climate(top.child("climate")) if "climate" in top else None
     known = Known(climate, rules.crop_table)
     crops = read_crops(top.children("crop", "name"), known, top)
@@ -76,7 +76,7 @@ def study_from(document: dict[str, Any], path: Path, settings: Mapping[str, Any]
 
 def _terrain(section: Section) -> TerrainSpec:
     if not any(key in section for key in ("dem", "contours", "spot_heights")):
-        section.fault("dem", tell("is missing. Give a DEM, or contours, under [terrain]."))
+        section.fault("dem", tell("the terrain is missing. Give a DEM, or contours, under [terrain]."))
     return TerrainSpec(**section.read(keys.TERRAIN))
 
 
@@ -96,11 +96,11 @@ def _zone(section: Section, top: Section, inherited: Rules, known: Known, land: 
     values = section.read((*keys.ZONE, *keys.OWN, *RULES.values()), ("source", "soil", "crop"))
     rules, method, band = _rules(section, values, inherited), METHODS.get(values["method"]), values["between_m"]
     if band is not None and (len(band) != 2 or band[0] >= band[1]):
-        section.fault("between_m", tell("must be two levels, the lower first, such as [74, 92]."))
+        section.fault("between_m", tell("give two levels, the lower first, such as [74, 92]."))
     for other in (conveyance for conveyance in CONVEYANCES if method and conveyance != method.conveyance):
         suited = " or ".join(name for name, one in METHODS.items() if one.conveyance == other)
         for key in (key for key in other.own_layers if key in section):
-            section.fault(key, tell("belongs to a {suited} zone. Remove it, or change the method.", suited=suited))
+            section.fault(key, tell("this belongs to a {suited} zone. Remove it, or change the method.", suited=suited))
     several = isinstance(section.raw("source"), list) and section.raw("source")
     sources = [_source(one, method) for one in (section.children("source") if several else [section.child("source")])]
     if len(sources) > 1 and "mains" not in section and "design" not in section:
@@ -127,7 +127,8 @@ def _zone_soil(section: Section, top: Section, known: Known, land: LandSpec) -> 
         return read_soil(section.child("soil", "name"), known)
     if "soil" not in top and not land.soil_field:
         top.fault(
-            "soil", tell('is missing. Add a [soil] section, with at least texture = "light", "medium" or "heavy".')
+            "soil",
+            tell('the study has no soil. Add a [soil] section, with at least texture = "light", "medium" or "heavy".'),
         )
     return known.soils[0] if known.soils else None
 
@@ -135,7 +136,7 @@ def _zone_soil(section: Section, top: Section, known: Known, land: LandSpec) -> 
 def _zone_crops(section: Section, top: Section, known: Known, land: LandSpec) -> tuple[Crop, ...]:
     crops = read_crops(section.children("crop", "name"), known, section) if "crop" in section else tuple(known.crops)
     if not (section.raw("crop") or top.raw("crop") or land.crop_field):
-        top.fault("crop", tell('is missing. Add a [[crop]] section, with at least a name such as "maize".'))
+        top.fault("crop", tell('the study has no crop. Add a [[crop]] section, with at least a name such as "maize".'))
     return tuple(crop for crop in crops if crop.share > 0)
 
 
@@ -151,9 +152,9 @@ def _source(section: Section, method: Method | None) -> SourceSpec:
         section.fault("storage", tell("a tower or tank is filled by a pump. Set pump = true, or remove the storage."))
     values["pump"] = bool(values["pump"] or (storage and not by_gravity))
     if values["lift_to_m"] is not None and method and not (is_canal and values["pump"]):
-        section.fault("lift_to_m", tell("is for a pump that lifts into a canal. Remove it."))
+        section.fault("lift_to_m", tell("this is for a pump that lifts into a canal. Remove it."))
     elif None not in (values["lift_to_m"], values["level_m"]) and values["lift_to_m"] <= values["level_m"]:
-        section.fault("lift_to_m", tell("must be above level_m. Raise it, or leave it out."))
+        section.fault("lift_to_m", tell("this must be above level_m. Raise it, or leave it out."))
     return SourceSpec(PointSpec(values.pop("x"), values.pop("y")), storage=storage, **values)
 
 
@@ -167,7 +168,7 @@ def _storage(section: Section) -> Storage:
 
 def _check_zone_names(top: Section, names: list[str | None]) -> None:
     if not names:
-        top.fault("zone", tell("is missing. Add a [[zone]] with a name, a method and a source."))
+        top.fault("zone", tell("the study has no zone. Add a [[zone]] with a name, a method and a source."))
     if "" in names:
         top.fault("zone", tell("a name is empty. Name every zone."))
     given = [name.casefold() for name in names if name]

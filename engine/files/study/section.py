@@ -73,7 +73,9 @@ class Section:
             if parameter.required:
                 self.fault(
                     parameter.name,
-                    tell("is missing. Give it: {label}.", label=translate(parameter.label, interface_language())),
+                    tell(
+                        "a value is missing. Fill in '{label}'.", label=translate(parameter.label, interface_language())
+                    ),
                 )
             return parameter.default
         with self.problems.collecting(key=self.path + parameter.name):
