@@ -1,5 +1,7 @@
 """What levelling asks of the choice of plots and routes, before any method has designed it."""
 
+from dataclasses import dataclass
+
 import numpy as np
 
 from ...core.arrays import Floats, Geometries
@@ -10,6 +12,8 @@ from ..levelling.planes import Grades
 
 _POINTS = 120
 _USUAL_RUN_M = 80.0
+# Our assumption: a plot that cannot be levelled within the limit of cut weighs this many times its deeper cut more.
+_DEEP_CUT_WEIGHT = 5.0
 
 
 def levelling_m3(geometries: Geometries, ground: Ground, rules: Rules) -> Floats:
@@ -30,6 +34,31 @@ def levelling_m3(geometries: Geometries, ground: Ground, rules: Rules) -> Floats
     return np.asarray(np.bincount(np.array(rows)[benches.arrangement], benches.cut_m3, len(geometries)))
 
 
-def lowest_water_m(ground_m: Floats, rules: Rules) -> float:
-    """The least level at a turnout under which a plot's highest ground can be brought within the limit of cut."""
-    return float(ground_m.max() - rules.max_levelling_cut_m + rules.field_head_m)
+@dataclass(frozen=True)
+class GroundAbove:
+    """The cut that low water adds to `levelling_m3`: all of a plot's ground that it would leave dry.
+
+    A turnout is weighed at hundreds of levels, which is too many to design benches for.
+    """
+
+    levels_m: Floats  # from the lowest up
+    volumes_m3: Floats  # above each
+
+    @classmethod
+    def of(cls, levels_m: Floats, area_m2: float) -> "GroundAbove":
+        """From the ground at evenly spread points, in rising order."""
+        highest = levels_m[::-1]
+        heights = (np.cumsum(highest) - highest * np.arange(1, len(highest) + 1))[::-1]
+        return cls(levels_m, heights * area_m2 / len(heights))
+
+    def price(self, water_m: Floats, rules: Rules) -> Floats:
+        """Of cutting it down, for each level of the water at the turnout."""
+        ceiling = water_m - rules.field_head_m
+        cut = np.interp(ceiling, self.levels_m, self.volumes_m3)
+        too_deep = np.interp(ceiling + rules.max_levelling_cut_m, self.levels_m, self.volumes_m3)
+        return np.asarray(rules.cut_price_m3 * (cut + _DEEP_CUT_WEIGHT * too_deep))
+
+    def ample_water_m(self, rules: Rules) -> float:
+        """A level that leaves little to cut, and nothing beyond the limit."""
+        levels = self.levels_m
+        return float(max(levels[int(0.98 * len(levels))], levels[-1] - rules.max_levelling_cut_m + rules.field_head_m))

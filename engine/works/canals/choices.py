@@ -4,7 +4,8 @@ The tables are filled from the link's end upstream. A table is indexed by level,
 """
 
 from dataclasses import dataclass
-from functools import cached_property
+from functools import cached_property, lru_cache
+from typing import NamedTuple
 
 import numpy as np
 
@@ -14,7 +15,7 @@ from ...model.rules import Rules
 from .conduits import bore_for, gate_price, pipe_price, widest_bore
 from .courses import CELL_M, SPARE_M, Course
 from .earthworks import works_at
-from .sections import CanalSections, suited
+from .sections import CanalSection, CanalSections, suited
 
 # Slope 0 stands for the link's least slope.
 SLOPES = np.array([0, 3, 5, 7, 10, 15, 20, 25, 30, 40, 60]) / 10_000
@@ -25,19 +26,22 @@ _NEEDLESS_PIPE = 5.0
 _TABLE_REACH_M, _CROSS_SLOPE_STEP = 2.0, 0.05
 
 
-@dataclass(frozen=True)
-class Table:
+class Table(NamedTuple):
     """Costs by level along the last axis; infinite outside it."""
 
     low: int
     costs: Floats
 
     def span(self, low: int, count: int) -> Floats:
+        """It may share its numbers with the table, so it is only to be read."""
+        start, size = low - self.low, self.costs.shape[-1]
+        if 0 <= start <= size - count:
+            return self.costs[..., start : start + count]
         out = np.empty((*self.costs.shape[:-1], count))
         out.fill(np.inf)
-        first, last = max(low, self.low), min(low + count, self.low + self.costs.shape[-1])
+        first, last = max(start, 0), min(start + count, size)
         if first < last:
-            out[..., first - low : last - low] = self.costs[..., first - self.low : last - self.low]
+            out[..., first - start : last - start] = self.costs[..., first:last]
         return out
 
     def at(self, cell: int) -> Floats:
@@ -45,8 +49,7 @@ class Table:
 
     def at_or_below(self, low: int, count: int) -> Floats:
         """The least cost of any level up to each."""
-        least = np.concatenate([[np.inf], np.minimum.accumulate(self.costs)])
-        return least.take(np.arange(low - self.low + 1, low - self.low + 1 + count), mode="clip")
+        return np.minimum.accumulate(self.span(min(low, self.low), max(low - self.low, 0) + count))[-count:]
 
     def best_up_to(self, cell: int, lowest: int | None = None) -> int:
         """The highest of the cheapest levels."""
@@ -54,8 +57,7 @@ class Table:
         return cell - int(self.span(first, cell - first + 1)[::-1].argmin())
 
 
-@dataclass(frozen=True)
-class Station:
+class Station(NamedTuple):
     """The cost from here to every tail, given how the water takes the next step."""
 
     running: Table  # by slope too: the open canal goes on as it came
@@ -91,10 +93,32 @@ class Drops:
             deepest = max(int(cells[-1]), 0)
             self._usable[loss_m] = deepest - cells[cells >= 0], self.prices[cells >= 0, None], deepest
         starts, prices, deepest = self._usable[loss_m]
-        span = below.span(low - deepest, count + deepest)
-        shifted = np.ndarray((deepest + 1, count), span.dtype, span, strides=2 * span.strides)[starts]
-        odd = below.at_or_below(low, count) + ODD_STEP
-        return np.asarray(np.minimum((shifted + prices).min(axis=0, initial=np.inf), odd))
+        costs = _windows(below.span(low - deepest, count + deepest), starts, count)
+        costs += prices
+        return np.asarray(np.minimum(costs.min(axis=0, initial=np.inf), below.at_or_below(low, count) + ODD_STEP))
+
+
+def _windows(values: Floats, starts: Ints, count: int) -> Floats:
+    """A row of `count` values from each start, as `sliding_window_view` would give in five times as long."""
+    flat = values.ravel()
+    return np.ndarray((len(flat) - count + 1, count), flat.dtype, flat, strides=2 * flat.strides)[starts]
+
+
+@lru_cache(maxsize=256)
+def _grades(channels: tuple[CanalSection, ...], least_slope: float, locked: bool) -> tuple[Ints, Floats, Floats]:
+    """The rows of SLOPES that may be used, their slopes, and the depth of the water on each."""
+    fits = [any(one.least_slope <= slope <= one.most_slope for one in channels) for slope in SLOPES]
+    rows = np.r_[0, np.flatnonzero(fits & (least_slope * 1.1 < SLOPES) & (not locked))]
+    slopes = np.maximum(SLOPES[rows] * (rows > 0), least_slope)
+    return rows, slopes, np.array([suited(channels, slope).depth(slope) for slope in slopes.tolist()])
+
+
+@lru_cache(maxsize=256)
+def _pipe_metre_prices(q_ls: float, rules: Rules) -> tuple[float, float]:
+    """Of siphon and of chute, weighted."""
+    bores = widest_bore(q_ls / 1000, rules), bore_for(q_ls / 1000, 100, 100 * rules.chute_slope, rules)
+    siphon, chute = (max(rules.siphon_weight * pipe_price(bore, rules), 1) for bore in bores)
+    return siphon, chute
 
 
 @dataclass(frozen=True)
@@ -124,28 +148,34 @@ class Choices:
         return known[key]
 
     @cached_property
-    def depths(self) -> Floats:
-        return np.array([suited(self.course.channels, slope).depth(slope) for slope in self.slopes.tolist()])
+    def _grades(self) -> tuple[Ints, Floats, Floats]:
+        return _grades(self.course.channels, self.course.least_slope, "slope" in self.course.locks)
 
-    @cached_property
+    @property
     def rows(self) -> Ints:
         """Which of SLOPES may be used."""
-        course = self.course
-        fits = [any(one.least_slope <= slope <= one.most_slope for one in course.channels) for slope in SLOPES]
-        return np.r_[0, np.flatnonzero(fits & (course.least_slope * 1.1 < SLOPES) & ("slope" not in course.locks))]
+        return self._grades[0]
+
+    @property
+    def slopes(self) -> Floats:
+        return self._grades[1]
+
+    @property
+    def depths(self) -> Floats:
+        return self._grades[2]
 
     @cached_property
-    def slopes(self) -> Floats:
-        return np.maximum(SLOPES[self.rows] * (self.rows > 0), self.course.least_slope)
+    def along(self) -> Floats:
+        """The distance of each station."""
+        return np.linspace(0, self.course.length, len(self.course.tops))
 
     @cached_property
     def falls(self) -> Ints:
         """In cells, by step and slope. Rounded so that the true level is never below its cell."""
-        along = np.linspace(0, self.course.length, len(self.course.caps) + 1)[:, None]
-        falls = np.diff(np.ceil(along * (self.slopes - self.course.least_slope) / CELL_M - 1e-6), axis=0)
-        return np.asarray(falls.astype(int) + self.course.loss_cells[:, None])
+        fallen = np.ceil(self.along[:, None] * (self.slopes - self.course.least_slope) / CELL_M - 1e-6).astype(int)
+        return np.asarray(fallen[1:] - fallen[:-1] + self.course.loss_cells[:, None])
 
-    @property
+    @cached_property
     def pipe_ends(self) -> float:
         return 2 * self.rules.siphon_weight * gate_price(self.course.q_ls, self.rules)
 
@@ -153,12 +183,13 @@ class Choices:
     def windows(self) -> list[tuple[int, int]]:
         """The lowest cell at each station, and how many there are: all that a sensible profile could use."""
         course, rules = self.course, self.rules
-        along = np.linspace(0, course.length, len(course.tops))
-        floors = (np.r_[course.low_ground, course.end_ground] - rules.max_cut_m - course.levels(0, along)) / CELL_M
+        ground = np.concatenate([course.low_ground, [course.end_ground]])
+        floors = (ground - rules.max_cut_m - course.levels(0, self.along)) / CELL_M
         # Water that is far above all the ground still to come is of no use.
-        ahead = np.maximum.accumulate(np.r_[course.caps, course.end_cap][::-1])[::-1]
-        ahead += np.r_[np.cumsum(np.maximum(course.pipe_falls, course.loss_cells)[::-1])[::-1], 0] + course.pipe_entry
-        high = np.r_[course.tops[0], np.minimum(course.tops, ahead)[1:]]
+        ahead = np.maximum.accumulate(np.concatenate([[course.end_cap], course.caps[::-1]]))[::-1] + course.pipe_entry
+        ahead[:-1] += np.maximum(course.pipe_falls, course.loss_cells)[::-1].cumsum()[::-1]
+        high = np.minimum(course.tops, ahead)
+        high[0] = course.tops[0]
         lowest_yet = np.minimum.accumulate(np.minimum(floors.astype(int), high)) - int(course.pipe_entry + 1 / CELL_M)
         low = np.maximum(lowest_yet, self.lowest)
         if "slope" in course.locks:
@@ -170,39 +201,42 @@ class Choices:
         course, rules = self.course, self.rules
         tilts = (np.round(course.cross_slope / _CROSS_SLOPE_STEP) * _CROSS_SLOPE_STEP).tolist()
         prices = {tilt: self._price_table(tilt) for tilt in set(tilts)}
+        # By step and cell, from the lowest cell of any step.
+        base, top = min(low for low, _ in self.windows[:-1]), max(low + count for low, count in self.windows[:-1])
+        levels = course.levels(np.arange(base, top), np.arange(len(tilts))[:, None] * course.step_m)
+        heights = levels - course.mean_ground[:, None]
+        too_deep = np.maximum((course.high_ground - rules.max_cut_m + 2 * SPARE_M)[:, None] - levels, 0) * course.step_m
+        pipe_prices = self._pipe_prices(heights, too_deep) if course.may_be_piped else np.full(levels.shape, np.inf)
+        too_deep *= _TOO_DEEP
+        rows, is_locked = np.arange(len(self.rows)), "slope" in course.locks
+
         arriving, in_pipe, stations = Table(end.low, end.costs[self.rows]), end_of_pipe, []
         for step in range(len(course.caps) - 1, -1, -1):
             low, count = self.windows[step]
-            level = course.levels(np.arange(low, low + count), step * course.step_m)
-            height = level - course.mean_ground[step]
-            too_deep = np.maximum(course.high_ground[step] - rules.max_cut_m + 2 * SPARE_M - level, 0) * course.step_m
-
-            first = round((height[0] + rules.max_cut_m + _TABLE_REACH_M) / CELL_M)
-            running = prices[tilts[step]].take(np.arange(first, first + count), axis=1, mode="clip")
-            running *= course.step_m
-            running += _TOO_DEEP * too_deep
+            cells = np.s_[step, low - base : low - base + count]
+            first = round((float(heights[step, low - base]) + rules.max_cut_m + _TABLE_REACH_M) / CELL_M)
+            running = _columns(prices[tilts[step]], first, count) * course.step_m
+            running += too_deep[cells]
             for crossing in course.crossed.get(step, ()):
                 freeboard = course.channels[0].freeboard(self.depths[0])
-                water = level - np.maximum(crossing.along_m - step * course.step_m, 0) * self.slopes[:, None]
+                water = levels[cells] - np.maximum(crossing.along_m - step * course.step_m, 0) * self.slopes[:, None]
                 running += crossing.open_price(self.zone, water, self.depths[:, None], freeboard)
-            falls = self.falls[step].tolist()
-            onward = arriving.span(low - falls[-1] - 1, count + falls[-1] + 1)
-            for row, fall in enumerate(falls):
-                running[row] += onward[row, falls[-1] + 1 - fall :][:count]
+            falls = self.falls[step]
+            deepest = int(falls[-1]) + 1
+            onward = arriving.span(low - deepest, count + deepest)
+            running += _windows(onward, rows * (count + deepest) + (deepest - falls), count)
             running[:, max(course.caps[step] - low + 1, 0) :] = np.inf
-            if course.pipe_only and "slope" not in course.locks:
+            if course.pipe_only and not is_locked:
                 running[:] = np.inf
             # A new reach on any but the least slope gives up a cell to rounding.
             starting = running[0].copy()
             np.minimum(starting[1:], running[1:, :-1].min(axis=0, initial=np.inf), out=starting[1:])
 
-            piped = np.full(count, np.inf)
-            if course.may_be_piped:
-                piped = self._pipe_prices(step, height, too_deep)
-                piped += in_pipe.at_or_below(low - course.pipe_falls[step], count)
+            piped = pipe_prices[cells] + in_pipe.at_or_below(low - int(course.pipe_falls[step]), count)
             stations.append(Station(Table(low, running), Table(low, starting), Table(low, piped)))
-            in_pipe = Table(low, np.minimum(piped, starting))
-            arriving = Table(low, running if "slope" in course.locks else self.going_on(stations[-1]))
+            if step:
+                in_pipe = Table(low, np.minimum(piped, starting))
+                arriving = Table(low, running if is_locked else self.going_on(stations[-1]))
         return stations[::-1]
 
     def going_on(self, station: Station) -> Floats:
@@ -215,26 +249,25 @@ class Choices:
         piped = station.piped
         return piped.span(piped.low - self.course.pipe_entry, len(piped.costs)) + self.pipe_ends
 
-    @cached_property
-    def _pipe_terms(self) -> tuple[float, float, Floats]:
-        """The weighted prices of a step of siphon and of chute, and the ground's fall around each step."""
+    def _pipe_prices(self, heights: Floats, too_deep: Floats) -> Floats:
+        """Weighted, by step and cell."""
         course, rules = self.course, self.rules
-        flow = course.q_ls / 1000
-        bores = widest_bore(flow, rules), bore_for(flow, 100, 100 * rules.chute_slope, rules)
-        siphon, chute = (max(rules.siphon_weight * pipe_price(bore, rules), 1) * course.step_m for bore in bores)
+        siphon, chute = (price * course.step_m for price in _pipe_metre_prices(course.q_ls, rules))
         ground, steps = course.mean_ground, np.arange(len(course.caps))
         before, after = np.maximum(steps - 2, 0), np.minimum(steps + 2, steps[-1])
-        return siphon, chute, (ground[before] - ground[after]) / (np.maximum(after - before, 1) * course.step_m)
-
-    def _pipe_prices(self, step: int, height: Floats, too_deep: Floats) -> Floats:
-        siphon, chute, ground_fall = self._pipe_terms
-        course, rules = self.course, self.rules
-        if step in course.crossed:
-            prices = np.full(len(height), siphon)
-        elif ground_fall[step] >= rules.chute_slope:
-            prices = np.where(height > rules.max_fill_m + ground_fall[step] * course.step_m, siphon, chute)
-        else:
-            over_hollow = height + course.mean_ground[step] - course.low_ground[step] > rules.max_fill_m - 2 * SPARE_M
-            prices = np.where(over_hollow | (too_deep > 0), siphon, _NEEDLESS_PIPE * siphon)
-        trench = np.maximum(-height - rules.pipe_depth_m, 0)
+        ground_fall = (ground[before] - ground[after]) / (np.maximum(after - before, 1) * course.step_m)
+        over_hollow = heights + ground[:, None] - course.low_ground[:, None] > rules.max_fill_m - 2 * SPARE_M
+        prices = np.where(over_hollow | (too_deep > 0), siphon, _NEEDLESS_PIPE * siphon)
+        for step in (ground_fall >= rules.chute_slope).nonzero()[0]:
+            prices[step] = np.where(heights[step] > rules.max_fill_m + ground_fall[step] * course.step_m, siphon, chute)
+        for step in course.crossed:
+            prices[step] = siphon
+        trench = np.maximum(-heights - rules.pipe_depth_m, 0)
         return np.asarray(prices + rules.cut_price_m3 * course.step_m * trench * (1 + trench))
+
+
+def _columns(table: Floats, first: int, count: int) -> Floats:
+    """The columns at its ends stand for those beyond it."""
+    if 0 <= first <= table.shape[1] - count:
+        return table[:, first : first + count]
+    return table.take(np.arange(first, first + count), axis=1, mode="clip")

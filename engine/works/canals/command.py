@@ -3,21 +3,21 @@
 import math
 from dataclasses import dataclass
 from functools import cached_property
+from itertools import pairwise
 
 import geopandas as gpd
 import numpy as np
 import shapely
 
-from ...core.arrays import Floats
+from ...core.arrays import Floats, Geometries
 from ...model.context import Offtake, Zone
+from ...model.ground import fitted_rises, points_in_each
 from ...model.rules import Rules
-from ...site.plots.levelling import lowest_water_m
+from ...site.plots.levelling import GroundAbove
 
 _SAMPLES = 400
 # A plot that falls less than this has no upper side to speak of.
 _LEVEL_PLOT_M = 0.15
-# Our assumption: a plot that cannot be levelled within the limit of cut weighs this many times its deeper cut more.
-_DEEP_CUT_WEIGHT = 5.0
 _OFFTAKE_WEIGHT = 10.0
 
 
@@ -26,52 +26,28 @@ class PlotGround:
     """A plot's ground at evenly spread points, and the plane that fits it best."""
 
     shape: shapely.Geometry
-    xy: Floats
-    z: Floats
+    z: Floats  # from the lowest up
+    middle: Floats  # of the points
     rise: Floats  # per metre east and north
-    high_m: float  # the level that the commanded share of the plot lies below; NaN where the ground is unknown
-
-    @classmethod
-    def of(cls, shape: shapely.Geometry, zone: Zone) -> "PlotGround":
-        xy, z = zone.ground.inside(shape, _SAMPLES)
-        xy, z = xy[np.isfinite(z)], z[np.isfinite(z)]
-        if not len(z):
-            return cls(shape, xy, z, np.zeros(2), np.nan)
-        rise = np.linalg.lstsq(xy - xy.mean(axis=0), z - z.mean(), rcond=1e-6)[0]
-        return cls(shape, xy, z, rise, float(np.sort(z)[math.ceil(zone.rules.commanded_share * (len(z) - 1))]))
-
-    def plane(self, xy: Floats) -> Floats:
-        return np.asarray(self.z.mean() + (xy - self.xy.mean(axis=0)) @ self.rise)
+    plane_m: Floats  # the plane at the points, above its middle, from the lowest up
+    high_m: float  # the level that the commanded share of the plot lies below
 
     def level_needed(self, ground: Floats | float, command_m: float) -> Floats:
         """At turnouts that stand on `ground`."""
         return np.asarray(np.maximum(ground + command_m, self.high_m))
 
     @cached_property
-    def _cuts(self) -> tuple[Floats, Floats]:
-        """The ground's levels from the lowest up, and the sum of its heights above each."""
-        highest = np.sort(self.z)[::-1]
-        return highest[::-1], (np.cumsum(highest) - highest * np.arange(1, len(highest) + 1))[::-1]
-
-    def levelling_price(self, water_m: Floats, rules: Rules) -> Floats:
-        """Of cutting down the ground that water at each level would leave dry."""
-        ceilings, depths = self._cuts
-
-        def cut_m3(level: Floats) -> Floats:
-            return np.asarray(np.interp(level, ceilings, depths) * self.shape.area / len(depths))
-
-        ceiling = water_m - rules.field_head_m
-        return rules.cut_price_m3 * (cut_m3(ceiling) + _DEEP_CUT_WEIGHT * cut_m3(ceiling + rules.max_levelling_cut_m))
+    def above(self) -> GroundAbove:
+        return GroundAbove.of(self.z, self.shape.area)
 
     def ample_m(self, rules: Rules) -> float:
-        """A level that leaves little to cut, and nothing beyond the limit."""
-        return max(float(self._cuts[0][int(0.98 * len(self.z))]), lowest_water_m(self.z, rules))
+        return self.above.ample_water_m(rules)
 
     def detour_m(self, xy: Floats, ground: Floats) -> Floats:
         """About how far the water would be led uphill from turnouts at `xy`, to reach the heads of the strips."""
-        plane = np.sort(self.plane(self.xy))
-        below = (np.searchsorted(plane, self.plane(xy)) + np.searchsorted(np.sort(self.z), ground)) / (2 * len(plane))
-        return np.asarray((1 - below) * min(np.ptp(plane) / _LEVEL_PLOT_M, 1) * self.shape.area**0.5)
+        plane = self.plane_m
+        below = (plane.searchsorted((xy - self.middle) @ self.rise) + self.z.searchsorted(ground)) / (2 * len(plane))
+        return np.asarray((1 - below) * min((plane[-1] - plane[0]) / _LEVEL_PLOT_M, 1) * self.shape.area**0.5)
 
 
 @dataclass(frozen=True)
@@ -80,8 +56,8 @@ class OfftakePlace(PlotGround):
 
     @classmethod
     def at(cls, offtake: Offtake) -> "OfftakePlace":
-        xy, level = np.array([offtake.xy]), offtake.level_m
-        return cls(shapely.Point(offtake.xy), xy, np.array([level]), np.zeros(2), level)
+        level = offtake.level_m
+        return cls(shapely.Point(offtake.xy), np.array([level]), np.array(offtake.xy), np.zeros(2), np.zeros(1), level)
 
     def level_needed(self, ground: Floats | float, command_m: float) -> Floats:
         return np.full(np.shape(ground), self.high_m)
@@ -90,7 +66,7 @@ class OfftakePlace(PlotGround):
         return self.high_m
 
     def detour_m(self, xy: Floats, ground: Floats) -> Floats:
-        return np.asarray(_OFFTAKE_WEIGHT * np.hypot(*(xy - self.xy).T))
+        return np.asarray(_OFFTAKE_WEIGHT * np.hypot(*(xy - self.middle).T))
 
 
 def lands_of(zone: Zone, plots: gpd.GeoDataFrame) -> tuple[dict[int, PlotGround], list[int]]:
@@ -98,8 +74,22 @@ def lands_of(zone: Zone, plots: gpd.GeoDataFrame) -> tuple[dict[int, PlotGround]
 
     The zone's offtakes are rows -1, -2 and so on.
     """
-    shapes = plots.geometry.values
-    lands = {int(row): PlotGround.of(shapes[row], zone) for row in np.flatnonzero(plots["served"])}
-    unknown = [row for row, land in lands.items() if not len(land.z)]
+    rows = np.flatnonzero(plots["served"]).tolist()
+    lands = grounds_of(zone, plots.geometry.to_numpy(), rows)
     offtakes = {-1 - number: OfftakePlace.at(offtake) for number, offtake in enumerate(zone.offtakes)}
-    return {row: land for row, land in lands.items() if len(land.z)} | offtakes, unknown
+    return lands | offtakes, [row for row in rows if row not in lands]
+
+
+def grounds_of(zone: Zone, shapes: Geometries, rows: list[int]) -> dict[int, PlotGround]:
+    """Of those of some rows whose ground is known."""
+    xy, plot = points_in_each(shapes[rows], _SAMPLES)
+    z = zone.ground.at(xy)
+    xy, plot, z = (values.compress(np.isfinite(z), axis=0) for values in (xy, plot, z))
+    rises, ends, lands = fitted_rises(xy, z, plot, len(rows)), plot.searchsorted(np.arange(len(rows) + 1)), {}
+    for row, rise, (first, last) in zip(rows, rises, pairwise(ends.tolist()), strict=True):
+        if last > first:
+            own, levels = xy[first:last], np.sort(z[first:last])
+            middle = np.array([own[:, 0].mean(), own[:, 1].mean()])
+            high = float(levels[math.ceil(zone.rules.commanded_share * (len(levels) - 1))])
+            lands[row] = PlotGround(shapes[row], levels, middle, rise, np.sort((own - middle) @ rise), high)
+    return lands

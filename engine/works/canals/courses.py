@@ -6,8 +6,10 @@ so stays in one cell, and nothing is lost to rounding on a plain where every cen
 
 import math
 from collections import defaultdict
+from collections.abc import Iterator
 from dataclasses import dataclass
-from functools import cached_property
+from functools import cache, cached_property, partial
+from itertools import pairwise
 from typing import NamedTuple
 
 import numpy as np
@@ -17,6 +19,7 @@ from ...core.arrays import Floats, Ints
 from ...core.errors import InputError
 from ...core.language import tell
 from ...model.context import Zone
+from ...model.rules import Rules
 from ...model.tree import Tree
 from .conduits import end_loss, pipe_gradient, widest_bore
 from .crossings import Crossing
@@ -103,36 +106,66 @@ def lay_courses(
     zone: Zone, tree: Tree, hierarchy: Hierarchy, channels: CanalSections, crossings: dict[int, list[Crossing]]
 ) -> dict[int, Course]:
     courses: dict[int, Course] = {}
-    per_step = 8 if zone.ground.cell_m < 8 else 4
-    counts = [max(round(round(length, 3) / STEP_M), 1) * per_step + 1 for length in tree.lengths[1:].tolist()]
-    surveyed = ground_along(zone.ground, list(tree.lines[1:]), counts)
-    for (link, locks), (z, tilt) in zip(binding(tree).items(), surveyed, strict=True):
+    pipe_for = cache(partial(_Pipe.of, zone.rules))
+    for (link, locks), line in zip(binding(tree).items(), _lines(zone, tree, crossings), strict=True):
         feeder = courses.get(int(tree.parent[link]))
         loss = zone.rules.offtake_loss_m if hierarchy.is_offtake(tree, link) else 0.0
         datum, top = (feeder.level(0, feeder.length), feeder.tops[-1]) if feeder else (zone.source.level_m, 0)
         start = (locks["wl_up_m"], 0) if "wl_up_m" in locks else (datum - loss, top)
         q_ls = float(hierarchy.q_ls[link])
         offered = channels.offered(hierarchy.rank[link], q_ls, None if locks.get("section") == "pipe" else locks)
-        samples = np.arange(0, len(z) - 1, per_step)[:, None] + np.arange(per_step + 1)
-        line = _Line(
-            max(round(float(tree.lengths[link]), 3), 0.001),
-            _without_gaps(zone, tree.lines[link], z)[samples],
-            np.abs(tilt[samples].mean(axis=1)),
-            crossings.get(link, []),
-        )
-        courses[link] = _course(zone, line, q_ls, offered, locks, loss, start)
+        courses[link] = _course(zone, line, pipe_for(q_ls, locks.get("di_mm")), offered, locks, loss, start)
     return courses
 
 
+class _Pipe(NamedTuple):
+    """What a flow would lose in a pipe: the cells at its ends, and the slope of its friction."""
+
+    q_ls: float
+    entry: int
+    gradient: float
+
+    @classmethod
+    def of(cls, rules: Rules, q_ls: float, locked_mm: float | None) -> "_Pipe":
+        flow = q_ls / 1000
+        bore = widest_bore(flow, rules) if locked_mm is None else locked_mm / 1000
+        return cls(q_ls, math.ceil(end_loss(flow, bore) / CELL_M) + 1, pipe_gradient(flow, bore, rules))
+
+
 class _Line(NamedTuple):
+    """Arrays are by step."""
+
     length: float
-    ground: Floats  # a row of levels for each step
+    low_ground: Floats
+    high_ground: Floats
+    mean_ground: Floats
     cross_slope: Floats
+    end_ground: float
     crossings: list[Crossing]
 
 
+def _lines(zone: Zone, tree: Tree, crossings: dict[int, list[Crossing]]) -> Iterator[_Line]:
+    """Of links 1, 2 and so on. Levels are to the millimetre, so that a design read back from its file is the same."""
+    if len(tree) < 2:
+        return
+    per_step = 8 if zone.ground.cell_m < 8 else 4
+    lengths = [max(round(length, 3), 0.001) for length in tree.lengths[1:].tolist()]
+    steps = np.array([max(round(length / STEP_M), 1) for length in lengths])
+    z, tilt = ground_along(zone.ground, tree.lines[1:], steps * per_step + 1)
+    z, ends = z.round(3), np.cumsum(steps * per_step + 1)
+    if not np.isfinite(z).all():
+        z = np.concatenate(list(map(partial(_without_gaps, zone), tree.lines[1:], np.split(z, ends[:-1]))))
+    # A step shares its last sample with the next, but for the last step of a line.
+    firsts = per_step * np.arange(steps.sum()) + np.arange(len(steps)).repeat(steps)
+    samples = firsts[:, None] + np.arange(per_step + 1)
+    ground = z[samples]
+    by_step = ground.min(axis=1), ground.max(axis=1), ground.mean(axis=1), np.abs(tilt[samples].mean(axis=1))
+    for number, (first, last) in enumerate(pairwise([0, *steps.cumsum()])):
+        low, high, mean, across = (values[first:last] for values in by_step)
+        yield _Line(lengths[number], low, high, mean, across, float(z[ends[number] - 1]), crossings.get(number + 1, []))
+
+
 def _without_gaps(zone: Zone, line: shapely.LineString, z: Floats) -> Floats:
-    """To the millimetre, so that a design read back from its file is the same."""
     known = np.isfinite(z)
     if not (known[0] and known[-1]):
         x, y = line.coords[-1 if known[0] else 0][:2]
@@ -146,9 +179,7 @@ def _without_gaps(zone: Zone, line: shapely.LineString, z: Floats) -> Floats:
             ),
             key="canals",
         )
-    if known.all():
-        return z.round(3)
-    return np.interp(np.arange(len(z)), np.flatnonzero(known), z[known].round(3))
+    return np.interp(np.arange(len(z)), np.flatnonzero(known), z[known])
 
 
 def _may_be_piped(locks: Locks) -> bool:
@@ -157,11 +188,11 @@ def _may_be_piped(locks: Locks) -> bool:
 
 def _losses(line: _Line) -> dict[int, float]:
     """The water falls at the outlet of each crossing. Those whose outlets lie in one step share a fall."""
-    step_m, found = line.length / len(line.ground), {}
+    step_m, found = line.length / len(line.low_ground), {}
     off = min(_OFF_STATION_M, step_m / 2)
     for crossing in line.crossings:
         outlet = crossing.along_m + crossing.half_m
-        step = min(int(outlet // step_m), len(line.ground) - 1)
+        step = min(int(outlet // step_m), len(line.low_ground) - 1)
         found[step] = round(min(max(outlet, step * step_m + off), (step + 1) * step_m - off), 2)
     return found
 
@@ -169,28 +200,26 @@ def _losses(line: _Line) -> dict[int, float]:
 def _course(
     zone: Zone,
     line: _Line,
-    q_ls: float,
+    pipe: _Pipe,
     channels: tuple[CanalSection, ...],
     locks: Locks,
     loss: float,
     start: tuple[float, int],
 ) -> Course:
-    rules, (datum, top), length, ground = zone.rules, start, line.length, line.ground
+    rules, (datum, top), length, steps = zone.rules, start, line.length, len(line.low_ground)
     slope = locks.get("slope", min(channel.least_slope for channel in channels))
-    along = np.arange(len(ground) + 1) * (length / len(ground))
-    limits = np.append(ground.min(axis=1), ground[-1, -1]) + rules.max_fill_m - SPARE_M
+    along = np.arange(steps + 1) * (length / steps)
+    limits = np.concatenate([line.low_ground, [line.end_ground]]) + rules.max_fill_m - SPARE_M
     caps = np.floor((limits - datum + slope * along) / CELL_M + _SLACK_CELLS).astype(int)
     if "slope" in locks or "wl_up_m" in locks:
         # What is locked stands, even above the fill limit.
         caps[: None if "slope" in locks else 1] = top
-    flow = q_ls / 1000
-    bore = locks["di_mm"] / 1000 if "di_mm" in locks else widest_bore(flow, rules)
-    entry = math.ceil(end_loss(flow, bore) / CELL_M) + 1
-    falls = np.diff(np.ceil(max(pipe_gradient(flow, bore, rules) - slope, 0) * along / CELL_M)).astype(int)
+    fallen = np.ceil(max(pipe.gradient - slope, 0) * along / CELL_M).astype(int)
+    entry, falls = pipe.entry, fallen[1:] - fallen[:-1]
     may_be_open, may_be_piped = locks.get("section") != "pipe" or "slope" in locks, _may_be_piped(locks)
     # A locked grade has no steps, so its barrels are as wide as it takes to lose nothing.
     losses = {} if "slope" in locks or not rules.crossing_loss_m else _losses(line)
-    loss_cells = np.zeros(len(ground), dtype=int)
+    loss_cells = np.zeros(steps, dtype=int)
     loss_cells[list(losses)] = math.ceil(rules.crossing_loss_m / CELL_M - _SLACK_CELLS)
     tops, in_pipe = [top], -math.inf
     for cap, fall, lost in zip(caps[:-1].tolist(), falls.tolist(), loss_cells.tolist(), strict=True):
@@ -199,17 +228,17 @@ def _course(
     tops[-1] = min(tops[-1], int(caps[-1]))
     return Course(
         length=length,
-        q_ls=q_ls,
+        q_ls=pipe.q_ls,
         channels=channels,
         locks=locks,
         loss_m=loss,
         datum=datum,
         least_slope=slope,
-        low_ground=ground.min(axis=1),
-        high_ground=ground.max(axis=1),
-        mean_ground=ground.mean(axis=1),
+        low_ground=line.low_ground,
+        high_ground=line.high_ground,
+        mean_ground=line.mean_ground,
         cross_slope=line.cross_slope,
-        end_ground=float(ground[-1, -1]),
+        end_ground=line.end_ground,
         crossings=line.crossings,
         losses=losses,
         loss_cells=loss_cells,

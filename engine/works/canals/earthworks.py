@@ -5,9 +5,10 @@ from dataclasses import dataclass
 import numpy as np
 import shapely
 
-from ...core.arrays import Floats
-from ...model.ground import Ground, points_along
+from ...core.arrays import Floats, Geometries, Ints
+from ...model.ground import Ground
 from ...model.rules import Rules
+from ...routing.lines import places_along
 from .sections import CanalSection, bank_crest
 
 # A canalette below the ground lies in a trench with room to work beside it.
@@ -66,18 +67,13 @@ def works_at(
     return Earthworks(cut, fill, np.zeros_like(cut), 2 * edge + toe.sum(axis=0), lined * channel.lining_m(rules))
 
 
-def ground_along(ground: Ground, lines: list[shapely.LineString], counts: list[int]) -> list[tuple[Floats, Floats]]:
-    """At even steps along each line: the level, NaN where it is unknown, and the ground's rise to the left in m/m."""
-    centres, lefts = [], []
-    for line, count in zip(lines, counts, strict=True):
-        xy = points_along(line, np.arange(count) * (line.length / (count - 1)))
-        heading = np.concatenate([xy[1:], xy[-1:]]) - np.concatenate([xy[:1], xy[:-1]])
-        centres.append(xy)
-        lefts.append(heading[:, ::-1] * (-1, 1))
-    if not centres:
-        return []
-    xy, left = np.concatenate(centres), np.concatenate(lefts)
+def ground_along(ground: Ground, lines: Geometries, counts: Ints) -> tuple[Floats, Floats]:
+    """At even steps along each line in turn: the level, NaN where unknown, and the ground's rise to the left in m/m."""
+    line = np.arange(len(lines)).repeat(counts)
+    point, first = np.arange(len(line)), (counts.cumsum() - counts)[line]
+    xy = places_along(lines, line, (point - first) * (shapely.length(lines) / (counts - 1))[line])
+    heading = xy[np.minimum(point + 1, first + counts[line] - 1)] - xy[np.maximum(point - 1, first)]
+    left = heading[:, ::-1] * (-1, 1)
     left *= _ASIDE_M / np.maximum(np.hypot(*left.T), 1e-9)[:, None]
     z, on_left, on_right = ground.at([xy, xy + left, xy - left]).reshape(3, -1)
-    tilt, ends = np.nan_to_num(on_left - on_right) / (2 * _ASIDE_M), np.cumsum(counts)[:-1]
-    return list(zip(np.split(z, ends), np.split(tilt.round(4), ends), strict=True))
+    return z, (np.nan_to_num(on_left - on_right) / (2 * _ASIDE_M)).round(4)

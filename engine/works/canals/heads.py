@@ -7,14 +7,14 @@ from dataclasses import dataclass
 from itertools import count
 from typing import Any
 
-from .mesh import SOURCE, Edge, Mesh
+from .mesh import SOURCE, Edge, EdgeRow, Mesh
 from .network import Leg
 
 # A lower way through a pipe is followed up too, if its pipe is shorter by this share of the limit.
 _SHORTER = 0.3
 
 # Minus the level, order of making, vertex, metres of pipe just above, and the edge and label that it came by.
-_Label = tuple[float, int, int, float, Edge | None, tuple[Any, ...]]
+_Label = tuple[float, int, int, float, EdgeRow | None, tuple[Any, ...]]
 
 
 @dataclass(frozen=True)
@@ -45,7 +45,7 @@ class Heads:
             surfaced = min(level, ground[vertex] + terms.fill_m)
             in_pipe = level if piped else level - terms.pipe_entry_m
             for edge in mesh.leaving[vertex]:
-                end = edge.end
+                end = edge[1]
                 if not shortest[end]:
                     continue
                 _, _, length, _, floor, ceiling, passable, _, _, _, fall = edge
@@ -59,15 +59,16 @@ class Heads:
                     # One that is on its way, as high and all but as short, will do as well.
                     higher, its_length = coming[end]
                     if by_pipe > higher or length < its_length - shorter:
-                        coming[end] = max(coming[end], (by_pipe, length))
+                        if (by_pipe, length) > coming[end]:
+                            coming[end] = by_pipe, length
                         push(heap, (-by_pipe, next(order), end, length, edge, label))
         return heads
 
     def legs_to(self, vertex: int) -> Iterator[Leg]:
         """The way found, from a vertex up to the source."""
         terms, label = self.mesh.terms, self.ways[vertex]
-        while edge := label[4]:
-            piped, label = label[3], label[5]
+        while label[4]:
+            edge, piped, label = Edge(*label[4]), label[3], label[5]
             if piped:
                 fall = terms.pipe_gradient * edge.length + (0 if label[3] else terms.pipe_entry_m)
                 yield Leg(edge, edge.floor - terms.cut_m + (0 if label[3] else terms.pipe_entry_m), fall, True)

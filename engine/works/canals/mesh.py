@@ -1,13 +1,15 @@
 """The lines that a canal may take: a triangulation of plot boundaries and open land, so that no two of them cross."""
 
 from dataclasses import dataclass
+from itertools import pairwise
 from typing import NamedTuple
 
 import numpy as np
 import shapely
+from scipy import sparse
 from scipy.spatial import Delaunay, KDTree
 
-from ...core.arrays import Floats, Geometries, Ints
+from ...core.arrays import Floats, Geometries, Ints, sum_by
 from .costs import RouteCosts
 from .survey import Survey, Terms
 
@@ -34,12 +36,19 @@ class Edge(NamedTuple):
     fall: float  # the least in the open, with what its crossings take
 
 
+EdgeRow = tuple[int, int, float, float, float, float, bool, float, float, float, float]
+"""An Edge as a plain tuple, which is several times as quick to make and to unpack."""
+
+
 @dataclass(frozen=True)
 class Mesh:
+    """`prices` are of the edges, in a row for each vertex at which they arrive."""
+
     xy: Floats
     ground: list[float]
-    arriving: list[list[Edge]]
-    leaving: list[list[Edge]]
+    arriving: list[list[EdgeRow]]
+    leaving: list[list[EdgeRow]]
+    prices: sparse.csr_matrix
     terms: Terms
 
 
@@ -55,16 +64,20 @@ def build_mesh(costs: RouteCosts) -> Mesh:
         pairs = np.unique(np.r_[pairs, [[SOURCE, 1]]], axis=0)
     prices, losses = np.tile(costs.between(xy[pairs[:, 0]], xy[pairs[:, 1]]), 2)
     starts, ends = np.r_[pairs, pairs[:, ::-1]].T
-    survey = Survey.of(xy[starts], xy[ends], zone, terms)
+    survey = Survey.of(xy[pairs[:, 0]], xy[pairs[:, 1]], zone, terms, and_back=True)
     heading = (xy[ends] - xy[starts]) / survey.length[:, None]
     columns = (starts, ends, survey.length, prices, survey.floor, survey.ceiling, survey.open, survey.mean_ground)
     falls = terms.slope * survey.length + losses
-    usable = np.isfinite(prices + survey.floor)
-    mesh = Mesh(xy, zone.ground.at(xy).tolist(), [[] for _ in xy], [[] for _ in xy], terms)
-    for edge in map(Edge, *(column[usable].tolist() for column in (*columns, *heading.T, falls))):
-        mesh.arriving[edge.end].append(edge)
-        mesh.leaving[edge.start].append(edge)
-    return mesh
+    usable = np.flatnonzero(np.isfinite(prices + survey.floor))
+    usable = usable[np.argsort(ends[usable], kind="stable")]
+    edges = np.rec.fromarrays([column[usable] for column in (*columns, *heading.T, falls)]).tolist()
+    firsts = ends[usable].searchsorted(np.arange(len(xy) + 1)).astype(np.int32)
+    leaving: list[list[EdgeRow]] = [[] for _ in xy]
+    for number, start in zip(np.argsort(usable).tolist(), starts[np.sort(usable)].tolist(), strict=True):
+        leaving[start].append(edges[number])
+    arriving = [edges[first:last] for first, last in pairwise(firsts.tolist())]
+    matrix = sparse.csr_matrix((prices[usable], starts[usable].astype(np.int32), firsts), shape=(len(xy), len(xy)))
+    return Mesh(xy, zone.ground.at(xy).tolist(), arriving, leaving, matrix, terms)
 
 
 def _neighbours(xy: Floats) -> Ints:
@@ -72,7 +85,8 @@ def _neighbours(xy: Floats) -> Ints:
         return np.zeros((0, 2), dtype=int)
     first, others = Delaunay(xy - xy[0]).vertex_neighbor_vertices
     pairs = np.c_[np.repeat(np.arange(len(xy)), np.diff(first)), others]
-    return np.unique(pairs[pairs[:, 0] < pairs[:, 1]], axis=0)
+    pairs = pairs[pairs[:, 0] < pairs[:, 1]]
+    return pairs[np.argsort(pairs[:, 0] * len(xy) + pairs[:, 1])]
 
 
 def _vertices(costs: RouteCosts, spacing: float) -> Floats:
@@ -115,15 +129,14 @@ def _vertices(costs: RouteCosts, spacing: float) -> Floats:
 
 def _corners(outlines: Geometries) -> Floats:
     """Those that the most plots share come first, and then the sharpest."""
-    corners, turns = [], []
-    for ring in shapely.get_rings(shapely.get_parts(outlines)):
-        xy = shapely.get_coordinates(ring)
-        east, north = np.diff(xy, axis=0).T
-        heading = np.arctan2(north, east)
-        corners.append(xy[:-1])
-        turns.append(1 - np.cos(heading - np.roll(heading, 1)))
-    xy, turn = np.concatenate(corners), np.minimum(np.concatenate(turns), 1)
-    weight = [turn[near].sum() for near in KDTree(xy).query_ball_point(xy, 1.0)]
+    xy, ring = shapely.get_coordinates(shapely.get_rings(shapely.get_parts(outlines)), return_index=True)
+    is_side = ring[1:] == ring[:-1]
+    east, north = np.diff(xy, axis=0)[is_side].T
+    xy, ring, heading = xy[:-1][is_side], ring[:-1][is_side], np.arctan2(north, east)
+    before = np.where(np.diff(ring, prepend=-1), ring.searchsorted(ring, "right"), np.arange(len(ring))) - 1
+    turn = np.minimum(1 - np.cos(heading - heading[before]), 1)
+    one, other = KDTree(xy).query_pairs(1.0, output_type="ndarray").T
+    weight = turn + sum_by(one, turn[other], len(xy)) + sum_by(other, turn[one], len(xy))
     return xy[np.argsort(-np.round(weight, 3), kind="stable")]
 
 
@@ -142,10 +155,9 @@ def _usable(xy: Floats, costs: RouteCosts) -> Floats:
 
 
 def _thinned(candidates: Floats, taken: Floats, gap: float) -> Floats:
-    candidates = candidates[KDTree(taken).query(candidates)[0] >= gap]
-    kept = np.ones(len(candidates), dtype=bool)
-    for number, near in enumerate(KDTree(candidates).query_ball_point(candidates, gap)):
-        if kept[number]:
-            kept[near] = False
-            kept[number] = True
-    return candidates[kept]
+    candidates = candidates[KDTree(taken).query(candidates, distance_upper_bound=2 * gap)[0] >= gap]
+    pairs, kept = KDTree(candidates).query_pairs(gap, output_type="ndarray"), [True] * len(candidates)
+    for earlier, later in pairs[pairs[:, 0].argsort()].tolist():
+        if kept[earlier]:
+            kept[later] = False
+    return candidates[np.array(kept, dtype=bool)]

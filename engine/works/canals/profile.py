@@ -92,7 +92,7 @@ class _Profiler:
         costs, course = np.zeros((len(SLOPES) + 1, count)), self.supply.courses[link]
         levels = course.levels(np.arange(low, low + count), course.length)
         for plot in self.plots_at[link]:
-            costs += self.supply.lands[plot].levelling_price(levels, self.rules)
+            costs += self.supply.lands[plot].above.price(levels, self.rules)
         for child, head in zip(self.tree.children[link], heads, strict=True):
             choices = self.choices[child]
             if "wl_up_m" in choices.course.locks:

@@ -13,7 +13,7 @@ from .costs import RouteCosts
 from .heads import Heads
 from .mesh import SOURCE, build_mesh
 from .search import Start
-from .sections import CanalSections
+from .sections import sections_of
 
 # Water led uphill inside a plot needs a raised ditch, which is counted as this many metres of canal per metre.
 _DETOUR_WEIGHT = 2.5
@@ -29,7 +29,7 @@ class Prospect:
 
     @classmethod
     def of(cls, zone: Zone, plots: gpd.GeoDataFrame) -> "Prospect":
-        channels = CanalSections(zone.rules, zone.catalogues.canalettes)
+        channels = sections_of(zone)
         load = float((plots.area / 1e4 * plots["q_ls_ha"])[plots["served"]].sum())
         costs = RouteCosts.of(zone, np.array(plots.geometry.values), load, channels)
         return cls(costs, Heads.of(build_mesh(costs), costs.terms.source_m, zone.rules.max_siphon_m))
@@ -49,10 +49,10 @@ class Prospect:
         costs += terms.metre * shapely.distance(land.shape, self._vertices.geometries[near])
         ample = np.full(len(near), land.ample_m(rules))
         raised = np.flatnonzero(ample > least + _WORTH_RAISING_M)
-        rows, levels = np.append(np.arange(len(near)), raised), np.append(least, ample[raised])
+        rows, levels = np.concatenate([np.arange(len(near)), raised]), np.concatenate([least, ample[raised]])
         fit = levels <= ground[rows] + terms.fill_m
         rows, levels = rows[fit], levels[fit]
-        levelling = land.levelling_price(levels, rules)
+        levelling = land.above.price(levels, rules)
         # What no choice of turnout can save is no part of a branch's price.
         costs = costs[rows] + levelling - levelling.min(initial=np.inf)
         return list(map(Start, near[rows].tolist(), levels.tolist(), costs.tolist()))

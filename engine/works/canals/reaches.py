@@ -1,8 +1,8 @@
 """Uniform reaches: their sections, flow, earthworks and cost."""
 
 from dataclasses import dataclass, field, replace
-from functools import cached_property
-from itertools import count
+from functools import cached_property, lru_cache
+from itertools import count, pairwise
 
 import numpy as np
 import shapely
@@ -101,7 +101,7 @@ class Reach:
     @cached_property
     def ground(self) -> Floats:
         z = self.surveyed_m
-        known = np.flatnonzero(np.isfinite(z))
+        known = np.isfinite(z).nonzero()[0]
         return np.interp(np.arange(len(z)), known, z[known]) if len(known) else np.full(len(z), self.level_up)
 
     @cached_property
@@ -175,9 +175,10 @@ class Reach:
 
 
 def _mean(samples: Floats) -> float:
-    return float((samples[1:] + samples[:-1]).mean() / 2)
+    return float((samples[1:] + samples[:-1]).sum() / (2 * (len(samples) - 1)))
 
 
+@lru_cache(maxsize=1024)
 def _uniform_flow(channel: CanalSection, slope: float, rules: Rules) -> ReachFigures:
     section, flow, depth = channel.section, channel.flow, channel.depth(slope)
     smooth_depth = normal_depth(smoother_lining(section, rules), flow, slope)
@@ -242,9 +243,10 @@ def build_reaches(supply: Supply, stretches: dict[int, list[Stretch]]) -> list[R
             _join(feeder)
             reaches.append(feeder)
         arriving[link] = reaches[-1]
-    lines, counts = [reach.line for reach in reaches], [int(reach.length / SAMPLE_M) + 2 for reach in reaches]
-    for reach, surveyed in zip(reaches, ground_along(zone.ground, lines, counts), strict=True):
-        reach.surveyed_m, reach.cross_slope = surveyed
+    counts = np.array([int(reach.length / SAMPLE_M) + 2 for reach in reaches])
+    z, tilt = ground_along(zone.ground, np.array([reach.line for reach in reaches]), counts)
+    for reach, (first, last) in zip(reaches, pairwise([0, *counts.cumsum()]), strict=True):
+        reach.surveyed_m, reach.cross_slope = z[first:last], tilt[first:last]
     return reaches
 
 

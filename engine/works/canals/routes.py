@@ -18,7 +18,7 @@ from ..obstacles import check_obstacles
 from .advice import nothing_served
 from .alignment import Alignment, align, open_parts
 from .bends import rounded_at_nodes
-from .command import PlotGround, lands_of
+from .command import PlotGround, grounds_of, lands_of
 from .growth import Growth
 from .mesh import SOURCE
 from .network import Network
@@ -125,11 +125,10 @@ def _divided(
     chosen = plots.assign(served=plots.index.isin(rows))
     parts = divided_plots(chosen, Barriers(lines), zone.rules.plot_gap_m, zone.name)
     parts = parts.assign(served=np.r_[plots["served"], np.ones(len(parts) - len(plots), dtype=bool)])
-    grounds, shapes = dict(lands), parts.geometry.to_numpy()
-    for row in [*rows.tolist(), *range(len(plots), len(parts))]:
-        if row not in lands or shapes[row].area != lands[row].shape.area:
-            grounds[row] = PlotGround.of(shapes[row], zone)
-    return parts, {row: land for row, land in grounds.items() if len(land.z)}
+    shapes, looked_at = parts.geometry.to_numpy(), [*rows.tolist(), *range(len(plots), len(parts))]
+    new = [row for row in looked_at if row not in lands or shapes[row].area != lands[row].shape.area]
+    fresh = grounds_of(zone, shapes, new)
+    return parts, {row: land for row, land in (lands | fresh).items() if row in fresh or row not in new}
 
 
 def _kept_outlets(

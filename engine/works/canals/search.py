@@ -13,11 +13,10 @@ from itertools import count
 from typing import Any, NamedTuple
 
 import numpy as np
-from scipy import sparse
 from scipy.sparse import csgraph
 
 from .heads import Heads
-from .mesh import SOURCE, Edge
+from .mesh import SOURCE, Edge, EdgeRow
 from .network import Leg, Network
 from .survey import HEIGHT_STEP_M
 
@@ -44,7 +43,7 @@ class Branch(NamedTuple):
     legs: list[Leg]
 
 
-_Step = tuple[Edge, float, float, bool]  # a Leg, which takes several times as long to make
+_Step = tuple[EdgeRow, float, float, bool]  # a Leg, which takes several times as long to make
 # Cost with the estimate of the rest, order of making, vertex, level, metres of pipe just below, the leg below, the
 # label or Start below that, and cost.
 _Label = tuple[float, int, int, float, float, _Step | None, tuple[Any, ...], float]
@@ -61,17 +60,12 @@ class Search:
         self.from_source: list[float] = np.hypot(*(xy - xy[SOURCE]).T).tolist()
         self.highest = [level + _TOLERANCE_M for level in self.heads.level]
         self.unguided = [0.0] * len(xy)
-        arriving = self.network.mesh.arriving
-        edges = [edge for edges in arriving for edge in edges]
-        rows = np.r_[0, np.cumsum(list(map(len, arriving)))].astype(np.int32)
-        columns = np.array([edge.start for edge in edges], dtype=np.int32)
-        self.prices = sparse.csr_matrix(([edge.price for edge in edges], columns, rows), shape=(len(xy), len(xy)))
 
     def _still_to_pay(self, level: float, barred: Container[int]) -> list[float]:
         """From each vertex, at the least, to where the network has water at `level`: Hart's estimate for A*."""
         highest, least = self.network.highest, level - _TOLERANCE_M
         ends = [vertex for vertex in self.network.children if highest[vertex] >= least and vertex not in barred]
-        return list(csgraph.dijkstra(self.prices, indices=ends or [SOURCE], min_only=True).tolist())
+        return list(csgraph.dijkstra(self.network.mesh.prices, indices=ends or [SOURCE], min_only=True).tolist())
 
     def cheapest(
         self,
@@ -86,7 +80,7 @@ class Search:
         if label := self._best_label(starts, area_ha, barred, step, most):
             legs = []
             while label[5] is not None:
-                legs.append(Leg(*label[5]))
+                legs.append(Leg(Edge(*label[5][0]), *label[5][1:]))
                 label = label[6]
             if len({leg.edge.start for leg in legs} | {label[2]}) > len(legs):
                 return Branch(Start(*label[6]), legs)
@@ -121,7 +115,7 @@ class Search:
         mesh, terms = network.mesh, network.mesh.terms
         cut, extra, ground = terms.cut_m, terms.height_extra, mesh.ground
         for_flow, bend = terms.metre * min(area_ha / _DOUBLING_HA, _MOST_FOR_FLOW), terms.metre * _BEND_M
-        last, free_slope = len(extra) - 1, terms.free_slope
+        last, free_slope, arriving = len(extra) - 1, terms.free_slope, mesh.arriving
         order, push = count(), heapq.heappush
         inf = math.inf
         heap: list[_Label] = [
@@ -149,16 +143,16 @@ class Search:
                     continue
                 if level <= network.highest[vertex] + _TOLERANCE_M:
                     detour = network.distance[vertex] - from_source[vertex]
-                    total = cost + for_flow * detour + self._joining(vertex, level, below and below[0])
+                    total = cost + for_flow * detour + self._joining(vertex, level, below and Edge(*below[0]))
                     if total < bound:
                         best, bound = label, total
                     continue
                 if vertex == SOURCE or level > ground[vertex] + terms.fill_m or piped:
                     continue
                 cost += terms.metre * _TAKE_OVER_M
-            onward_east, onward_north, turn = (below[0].east, below[0].north, bend) if below else (0.0, 0.0, 0.0)
+            onward_east, onward_north, turn = (*below[0][8:10], bend) if below else (0.0, 0.0, 0.0)
             cost -= for_flow * from_source[vertex]
-            for edge in mesh.arriving[vertex]:
+            for edge in arriving[vertex]:
                 above = edge[0]
                 # Water that must stand higher there than a cheaper label's is of no use, in the open or in a pipe.
                 if above in barred or level > highest[above] or (not piped and level >= in_open.get(above, inf)):
@@ -166,6 +160,8 @@ class Search:
                 _, _, length, price, floor, ceiling, passable, mean_ground, east, north, fall = edge
                 price += cost + for_flow * (length + from_source[above])
                 price += turn * (1 - east * onward_east - north * onward_north)
+                if price >= bound:
+                    continue
                 least = level + fall if level + fall > floor else floor
                 fits = passable and level <= ceiling + _TOLERANCE_M and least <= highest[above]
                 if fits:

@@ -1,7 +1,9 @@
 """The cross-sections that can carry a flow, and the slopes on which each may be laid."""
 
 import math
+from collections.abc import Sequence
 from dataclasses import dataclass, replace
+from functools import lru_cache
 
 import numpy as np
 
@@ -10,6 +12,7 @@ from ...core.errors import InputError
 from ...core.language import tell
 from ...hydraulics.open_channel import Section, depth_at_froude, depth_at_velocity, friction_slope, normal_depth
 from ...model.catalogues import Canalette
+from ...model.context import Zone
 from ...model.rules import Rules
 from .locks import SECTION_LOCKS, Locks
 
@@ -76,7 +79,7 @@ def suited(channels: tuple[CanalSection, ...], slope: float) -> CanalSection:
 class CanalSections:
     """The candidate sections of a zone."""
 
-    def __init__(self, rules: Rules, canalettes: list[Canalette]) -> None:
+    def __init__(self, rules: Rules, canalettes: Sequence[Canalette]) -> None:
         self.rules = rules
         self.canalettes = canalettes
         self._known: dict[tuple[object, ...], tuple[CanalSection, ...]] = {}
@@ -165,6 +168,14 @@ class CanalSections:
             float(friction_slope(smoother, flow, depth_at_froude(smoother, flow, MOST_FROUDE))),
         )
         return CanalSection(kind, section, flow, max(least, rules.min_canal_slope), most, canalette)
+
+
+def sections_of(zone: Zone) -> CanalSections:
+    """Zones with the same rules share their sections, and the work of sizing and pricing them."""
+    return _shared_sections(zone.rules, tuple(zone.catalogues.canalettes))
+
+
+_shared_sections = lru_cache(maxsize=2)(CanalSections)
 
 
 def smoother_lining(section: Section, rules: Rules) -> Section:

@@ -13,6 +13,7 @@ from .earthworks import works_at
 from .sections import CanalSections
 
 SAMPLE_M = 5.0
+_SAMPLES_AT_ONCE = 50_000
 HEIGHT_STEP_M = 0.1
 # Routes keep this far inside the fill and cut limits, which leaves room for bends and for standard slopes.
 _SPARE_M = 0.1
@@ -84,18 +85,21 @@ class Survey:
     mean_ground: Floats
 
     @classmethod
-    def of(cls, starts: Floats, ends: Floats, zone: Zone, terms: Terms) -> "Survey":
-        length = np.hypot(*(ends - starts).T)
-        floor, ceiling, clearance, mean = np.full((4, len(length)), np.nan)
+    def of(cls, starts: Floats, ends: Floats, zone: Zone, terms: Terms, *, and_back: bool = False) -> "Survey":
+        """With `and_back`, the same lines follow again, from end to start."""
+        length, ways = np.hypot(*(ends - starts).T), 2 if and_back else 1
+        floor, ceiling, clearance, mean = np.full((4, ways, len(length)), np.nan)
         counts = 2 ** np.ceil(np.log2(np.maximum(length / SAMPLE_M, 2))).astype(int) + 1
         for count in np.unique(counts):
-            alike, share = np.flatnonzero(counts == count), np.linspace(0, 1, count)
-            for rows in np.array_split(alike, len(alike) * count // 500_000 + 1):
-                xy = starts[rows, None] + share[:, None] * (ends - starts)[rows, None]
-                ground = zone.ground.at(xy).reshape(-1, count)
-                tilted = ground + terms.slope * length[rows, None] * share
-                floor[rows] = tilted.max(axis=1) - terms.cut_m
-                ceiling[rows] = tilted.min(axis=1) + terms.fill_m - terms.slope * length[rows]
-                clearance[rows] = (np.minimum.accumulate(tilted, axis=1) - tilted).min(axis=1)
-                mean[rows] = ground.mean(axis=1)
-        return cls(length, floor, ceiling, clearance >= -terms.fill_m - terms.cut_m, mean)
+            alike, share = np.flatnonzero(counts == count), np.linspace(0, 1, count)[:, None]
+            for rows in np.array_split(alike, len(alike) * count // _SAMPLES_AT_ONCE + 1):
+                # A row for each share of the way, and a column for each line.
+                ground = zone.ground.at(starts[rows] + share[:, None] * (ends[rows] - starts[rows])).reshape(count, -1)
+                fall, mean[:, rows] = terms.slope * length[rows], ground.mean(axis=0)
+                for way, met in enumerate((ground, ground[::-1])[:ways]):
+                    tilted = met + fall * share
+                    floor[way, rows] = tilted.max(axis=0) - terms.cut_m
+                    ceiling[way, rows] = tilted.min(axis=0) + terms.fill_m - fall
+                    clearance[way, rows] = (np.minimum.accumulate(tilted) - tilted).min(axis=0)
+        passable = clearance >= -terms.fill_m - terms.cut_m
+        return cls(np.tile(length, ways), floor.ravel(), ceiling.ravel(), passable.ravel(), mean.ravel())

@@ -19,7 +19,7 @@ from .crossings import Crossings
 from .hierarchy import Hierarchy
 from .locks import binding
 from .reshape import simplified, with_turnouts
-from .sections import CanalSections
+from .sections import CanalSections, sections_of
 from .seepage import moritz_coefficient, seepage_ls
 
 _PLACE_EVERY_M = 5.0
@@ -46,7 +46,7 @@ class Supply:
 
     @classmethod
     def of(cls, zone: Zone, plots: gpd.GeoDataFrame, lands: Mapping[int, PlotGround], tree: Tree) -> "Supply":
-        return cls(zone, plots, lands, CanalSections(zone.rules, zone.catalogues.canalettes), Crossings(zone), tree, {})
+        return cls(zone, plots, lands, sections_of(zone), Crossings(zone), tree, {})
 
     def changed(self, tree: Tree, outlets: Mapping[int, str], *, prune: bool = False) -> "Supply":
         tree = simplified(tree, set(outlets.values()), prune=prune)
@@ -186,7 +186,7 @@ def _with_new_turnouts(supply: Supply, wanting: list[int], short: dict[int, Shor
         cost = land.detour_m(places.xy[near], places.ground[near])
         cost += shapely.distance(land.shape, places.index.geometries[near])
         cost += _LEVEL_WEIGHT * need - _SHARING_M * places.is_node[near]
-        cost += land.levelling_price(np.minimum(places.highest[near], ceiling), rules) / max(
+        cost += land.above.price(np.minimum(places.highest[near], ceiling), rules) / max(
             _DETOUR_M3 * rules.cut_price_m3, 1e-9
         )
         choice = np.lexsort((cost.round(3), lacking))[0]
