@@ -64,13 +64,13 @@ def built_levels(scheme: Scheme, run: Alignment, closely: bool = True) -> list[F
     for link_id, link, start in zip(run.ids, run.links, run.chainages, strict=False):
         buried = run.kind == "main" or (run.kind == "canal" and link.section == "pipe")
         xy = shapely.get_coordinates(link.geometry)
-        vertices = np.r_[0, np.cumsum(np.hypot(*np.diff(xy, axis=0).T))]
+        vertices = np.append(0, np.hypot(*(xy[1:] - xy[:-1]).T).cumsum())
         along = vertices = vertices * link.length_m / max(vertices[-1], 1e-9)
         inverts = scheme.profile(link_id, "invert_m") if buried else None
         if buried:
             sampled = profile[0][(profile[0] > start) & (profile[0] < start + link.length_m)] - start
             more = sampled[: len(sampled) * closely] if inverts is None else _grade_changes(*inverts)
-            along = np.sort(np.r_[vertices, more[np.abs(more[:, None] - vertices).min(axis=1) > 0.05]])
+            along = np.sort(np.append(vertices, more[np.abs(more[:, None] - vertices).min(axis=1) > 0.05]))
         ground = np.interp(start + along, *profile)
         if inverts is not None:
             built = np.interp(along, *inverts)
@@ -81,7 +81,7 @@ def built_levels(scheme: Scheme, run: Alignment, closely: bool = True) -> list[F
             if buried:
                 built[1:-1] = np.minimum(built, ground - depth - link.di_mm / 1000)[1:-1]
         x, y = (np.interp(along, vertices, values) for values in xy.T)
-        links.append(np.column_stack([x, y, start + along, ground, built]))
+        links.append(np.array([x, y, start + along, ground, built]).T)
     return links
 
 
@@ -100,7 +100,7 @@ def with_heights(scheme: Scheme) -> Scheme:
         shapes[known] = shapely.force_3d(shapes[known], rows["z_m"].to_numpy()[known])
         layers[name] = rows.set_geometry(shapes, crs=rows.crs)
     raised = {
-        link: shapely.LineString(points[:, [0, 1, 4]].round(3) if np.isfinite(points).all() else points[:, :2])
+        link: shapely.linestrings(points[:, [0, 1, 4]].round(3) if np.isfinite(points).all() else points[:, :2])
         for run in (*scheme.runs, *scheme.drain_runs)
         for link, points in zip(run.ids, built_levels(scheme, run), strict=True)
     }

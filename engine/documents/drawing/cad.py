@@ -120,5 +120,5 @@ def _literal(text: str, page: int) -> str:
         return "%%c" if letter == "Ø" else f"\\U+{ord(letter):04X}" if ord(letter) <= 0xFFFF else "?"
 
     safe = _FORMATTING.sub(lambda found: numbered(found[0]), lettering.printable(text))
-    whole = "".join(letter if _encodes(letter, page) else numbered(letter) for letter in safe)
+    whole = safe if safe.isascii() else "".join(one if _encodes(one, page) else numbered(one) for one in safe)
     return whole if len(whole) <= _LONGEST_TEXT else re.sub(r"\\[^\\]{0,5}$", "", whole[:_LONGEST_TEXT])

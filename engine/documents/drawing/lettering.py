@@ -20,7 +20,12 @@ _ADVANCES = (_Advances(False), _Advances(True))
 
 
 def width(text: str, size: float, bold: bool = False) -> float:
-    return size * sum(map(_ADVANCES[bold].__getitem__, text))
+    return size * _advance(text, bold)
+
+
+@lru_cache(16384)
+def _advance(text: str, bold: bool) -> float:
+    return sum(map(_ADVANCES[bold].__getitem__, text))
 
 
 @lru_cache(4096)

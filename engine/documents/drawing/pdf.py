@@ -6,8 +6,8 @@ The marks are written directly: matplotlib lays out each figure glyph by glyph, 
 import zlib
 from collections import defaultdict
 from collections.abc import Iterable, Iterator
-from functools import cache
-from math import cos, radians, sin
+from functools import cache, lru_cache
+from math import cos, isfinite, radians, sin
 from pathlib import Path
 from typing import BinaryIO
 
@@ -88,6 +88,7 @@ def _rgb(colour: str) -> str:
     return " ".join(f"{part / 255:.3f}" for part in bytes.fromhex(colour[1:]))
 
 
+@lru_cache(1024)
 def _lettering(colour: str, bold: bool, size: float, angle: float) -> str:
     along, up = cos(radians(angle)), sin(radians(angle))
     turn = "1 0 0 1" if not angle else "0 1 -1 0" if angle == 90 else f"{along:.4f} {up:.4f} {-up:.4f} {along:.4f}"
@@ -103,10 +104,11 @@ def _setting(pen: Pen) -> str:
 def _painted(mark: Strokes) -> str:
     pen, ending = mark.pen, "h\n" if mark.closed else ""
     template = "".join(["%.2f %.2f m\n" + "%.2f %.2f l\n" * (len(path) - 1) + ending for path in mark.paths])
-    points = np.concatenate(mark.paths)
-    if not np.isfinite(points).all():
+    points = np.concatenate(mark.paths) if len(mark.paths) > 1 else mark.paths[0]
+    numbers = tuple(points.ravel().tolist())
+    if not isfinite(sum(numbers)):
         return ""
-    outline = template % tuple(points.ravel().tolist())
+    outline = template % numbers
     filled = bool(pen.fill) and mark.closed
     painted = f"{_setting(pen)}\n{outline}{('nS', 'fB')[filled][pen.width > 0]}"
     if not (pen.hatch and mark.closed):

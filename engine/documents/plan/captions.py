@@ -51,7 +51,7 @@ class Captions:
         xy = shapely.get_coordinates(line)
         along = np.r_[0, np.cumsum(np.hypot(*np.diff(xy, axis=0).T))]
         stretches = (
-            np.r_[start, along[(along > start) & (along < end)], end]
+            np.concatenate([[start], along[(along > start) & (along < end)], [end]])
             for start, end in pairwise(np.linspace(0, along[-1], count + 1))
         )
         return [shapely.linestrings(np.interp(at, along, xy[:, 0]), np.interp(at, along, xy[:, 1])) for at in stretches]

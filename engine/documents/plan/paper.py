@@ -2,6 +2,7 @@
 
 from collections.abc import Iterable
 from dataclasses import dataclass, replace
+from functools import cached_property
 from itertools import pairwise
 
 import numpy as np
@@ -24,7 +25,7 @@ class Tiling:
     paper: Paper
     windows: list[Window]
 
-    @property
+    @cached_property
     def outlines(self) -> np.ndarray:
         return np.array([shapely.box(*window.bounds) for window in self.windows])
 

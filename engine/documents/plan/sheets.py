@@ -1,11 +1,13 @@
 """The sheets of `plan.pdf`: the general plan, then those of each subject."""
 
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
 from dataclasses import dataclass
+from functools import cache
 
 import numpy as np
 import shapely
 
+from ...core.arrays import Geometries
 from ...model.styles.palette import GREY, RED
 from ..drawing import lettering
 from ..drawing.frame import Title, draw_north, draw_scale_bar, draw_title
@@ -42,6 +44,7 @@ def plan_drawings(scheme: Scheme, tiling: Tiling) -> list[Drawing]:
 
 def plan_sheets(scheme: Scheme, tiling: Tiling) -> Iterator[Sheet]:
     say, drawings, zones = scheme.say, plan_drawings(scheme, tiling), scheme.layer("zones")
+    land_in = cache(lambda key: shapely.simplify(key.view(scheme.shapes("zones")), 0.15))
     for drawing in drawings:
         is_general = drawing is drawings[0]
         for number, window in drawing.windows.items():
@@ -50,7 +53,7 @@ def plan_sheets(scheme: Scheme, tiling: Tiling) -> Iterator[Sheet]:
             if len(tiling.windows) > 1 and is_general:
                 _draw_parts(sheet, tiling, window)
             elif len(tiling.windows) > 1 and drawing.subject.extent is not None:
-                free = _draw_key_map(sheet, free, scheme, tiling, window)
+                free = _draw_key_map(sheet, free, scheme, tiling, window, land_in)
                 point_to_neighbours(sheet, drawing.windows, window, say)
             seen = list(scheme.zones) if is_general else zones["zone"][window.sees(zones.geometry.to_numpy())].tolist()
             rows: list[Row] = [heading(say("Legend")), *drawing.subject.themes.legend()]
@@ -100,8 +103,10 @@ def _draw_parts(sheet: Sheet, tiling: Tiling, window: Window) -> None:
         sheet.text(min(left + size / 2, right - size), top - 1.2 * size, str(number), size, colour=RED, bold=True)
 
 
-def _draw_key_map(sheet: Sheet, free: Box, scheme: Scheme, tiling: Tiling, shown: Window) -> Box:
-    """Returns what is left of the panel."""
+def _draw_key_map(
+    sheet: Sheet, free: Box, scheme: Scheme, tiling: Tiling, shown: Window, land_in: Callable[[Window], Geometries]
+) -> Box:
+    """`land_in` gives the zones as a window shows them. Returns what is left of the panel."""
     left, bottom, right, top = free
     if tiling.paper.upright:
         left = right - (top - bottom)
@@ -115,7 +120,7 @@ def _draw_key_map(sheet: Sheet, free: Box, scheme: Scheme, tiling: Tiling, shown
     sheet.box((left, bottom, right, top))
     sheet.text(left + 3, top - 4, scheme.say("Key map"), 2.8, bold=True)
     sheet.shapes(boxes[own], Pen(width=0, fill="#ffe9a8"))
-    sheet.shapes(shapely.simplify(key.view(scheme.shapes("zones")), 0.15), Pen(width=0, fill="#bccbb4"))
+    sheet.shapes(land_in(key), Pen(width=0, fill="#bccbb4"))
     sheet.shapes(boxes, Pen(GREY, 0.13))
     sheet.shapes(boxes[own], Pen(RED, 0.4))
     for number, (west, south, east, north) in enumerate(shapely.bounds(boxes), start=1):

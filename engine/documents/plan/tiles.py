@@ -2,12 +2,13 @@
 
 import math
 from dataclasses import dataclass
+from functools import cached_property
 from typing import Any
 
 import numpy as np
 import shapely
 
-from ...core.arrays import Bounds, Geometries
+from ...core.arrays import Bounds, Floats, Geometries
 from ...core.errors import InputError
 from ...core.language import tell
 from ..drawing.sheet import Box
@@ -31,12 +32,12 @@ class Window:
         up = max(north - south, 1.0) / (frame[3] - frame[1] - 2 * margin)
         return cls(frame, ((west + east) / 2, (south + north) / 2), 1000 * max(across, up))
 
-    @property
+    @cached_property
     def bounds(self) -> Bounds:
         (west, south), (east, north) = self.to_ground(np.reshape(self.frame, (2, 2)))
         return west, south, east, north
 
-    @property
+    @cached_property
     def _middle(self) -> Any:
         return np.reshape(self.frame, (2, 2)).mean(axis=0)
 
@@ -65,14 +66,17 @@ class Window:
 
 def tile(works: Geometries, frame: Box, scale: float) -> list[Window]:
     """Few sheets that show all the `works`, row by row from the north-west. Neighbours overlap; none is empty."""
-    _, south, _, north = shapely.total_bounds(works)
+    works = shapely.get_parts(works)
+    boxes = shapely.bounds(works)
+    south, north = np.nanmin(boxes[:, 1]), np.nanmax(boxes[:, 3])
     width, height = ((side - OVERLAP_MM) * scale / 1000 for side in (frame[2] - frame[0], frame[3] - frame[1]))
-    rows, tree = max(math.ceil((north - south) / height), 1), shapely.STRtree(works)
+    rows = max(math.ceil((north - south) / height), 1)
     spare, tilings = rows * height - (north - south), []
     for share in (0.5, 0.25, 0.75, 0.0, 1.0):
         centres: list[tuple[float, float]] = []
         for middle in north + share * spare - height * (np.arange(rows) + 0.5):
-            centres += [(x, middle) for x in _cover(_spans(tree, middle - height / 2, middle + height / 2), width)]
+            spans = _spans(works, boxes, middle - height / 2 - 1e-3, middle + height / 2 + 1e-3)
+            centres += [(x, middle) for x in _cover(spans, width)]
             if len(centres) > MOST_SHEETS:
                 raise InputError(
                     tell(
@@ -87,12 +91,14 @@ def tile(works: Geometries, frame: Box, scale: float) -> list[Window]:
     return [Window(frame, centre, scale) for centre in min(tilings, key=len)]
 
 
-def _spans(works: shapely.STRtree, south: float, north: float) -> list[list[float]]:
+def _spans(works: Geometries, boxes: Floats, south: float, north: float) -> list[list[float]]:
     """From west to east, the eastings between which each piece of the works lies in a row."""
-    west, _, east, _ = shapely.total_bounds(works.geometries)
-    row = shapely.box(west - 1, south - 1e-3, east + 1, north + 1e-3)
-    pieces = shapely.get_parts(shapely.clip_by_rect(works.geometries[works.query(row)], *row.bounds))
-    return sorted(shapely.bounds(pieces[~shapely.is_empty(pieces)])[:, ::2].tolist())
+    within = (boxes[:, 1] > south) & (boxes[:, 3] < north)
+    cut = works[(boxes[:, 1] <= north) & (boxes[:, 3] >= south) & ~within]
+    west, east = np.nanmin(boxes[:, 0]) - 1, np.nanmax(boxes[:, 2]) + 1
+    pieces = shapely.get_parts(shapely.clip_by_rect(cut, west, south, east, north))
+    spans = np.vstack([boxes[within], shapely.bounds(pieces[~shapely.is_empty(pieces)])])[:, ::2]
+    return list(spans[np.lexsort(spans.T[::-1])].tolist())
 
 
 def _cover(spans: list[list[float]], width: float) -> list[float]:
@@ -103,8 +109,10 @@ def _cover(spans: list[list[float]], width: float) -> list[float]:
         return max(math.ceil((end - start) / width), 1)
 
     for start, end in spans:
+        if chains and end <= chains[-1][1]:
+            continue
         if chains and start <= chains[-1][0] + count(*chains[-1]) * width:
-            chains[-1][1] = max(chains[-1][1], end)
+            chains[-1][1] = end
         else:
             chains.append([start, end])
     return [

@@ -2,6 +2,7 @@
 
 import math
 from dataclasses import dataclass
+from functools import cache
 from itertools import groupby
 
 import numpy as np
@@ -10,7 +11,7 @@ from ...core.arrays import Floats
 from ...model.styles.palette import GREY, WATER_TINT
 from ..drawing import lettering
 from ..drawing.sheet import HAIR, Pen, Sheet, multiples, round_step
-from ..drawing.symbols import symbol_for
+from ..drawing.symbols import Symbol, symbol_for
 from ..words import Words
 from .traces import (
     BREAK_MM,
@@ -80,7 +81,7 @@ class Stretch:
 
     def points(self, trace: Trace) -> Floats:
         chainages, levels = trace.between(self.start, self.end)
-        return np.column_stack([self.x(chainages), self.y(levels, trace.high)])
+        return np.array([self.x(chainages), self.y(levels, trace.high)]).T
 
     def holds(self, chainage: float) -> bool:
         return self.start - 0.01 <= chainage <= self.end + 0.01
@@ -134,10 +135,10 @@ def _draw_level_axis(sheet: Sheet, stretch: Stretch, say: Words) -> None:
     heights, left = stretch.heights, stretch.left
     for high, axis in enumerate(filter(None, (heights.works, heights.heads))):
         levels = multiples(axis.low, axis.high, axis.step)
-        ys = list(stretch.y(levels, bool(high)))
+        ys = stretch.y(levels, bool(high)).tolist()
         sheet.lines([[(left, y), (sheet.width, y)] for y in ys], _GRID)
         sheet.line([(left, ys[0]), (left, ys[-1])])
-        for level, y in zip(levels, ys, strict=True):
+        for level, y in zip(levels.tolist(), ys, strict=True):
             text = say.number(level, ".1f" if axis.step < 1 else ".0f")
             sheet.text(left - 0.7, max(y, stretch.profile.bands_mm + 1.1), text, 1.8, "right")
     if heights.heads:
@@ -162,7 +163,7 @@ def _stations(stretch: Stretch, notes: list[Note]) -> tuple[Floats, Floats]:
     figures = np.stack([np.where(steps, before, np.nan), np.where(np.isnan(after), before, after)], axis=-1)
     chosen: dict[int, tuple[float, float]] = {}
     halves = np.where(steps.any(axis=0), _PITCH_MM, _PITCH_MM / 2)
-    for number, (x, half) in enumerate(zip(list(stretch.x(wanted)), list(halves), strict=True)):
+    for number, (x, half) in enumerate(zip(stretch.x(wanted).tolist(), halves.tolist(), strict=True)):
         if all(abs(x - other) >= half + its for other, its in chosen.values()):
             chosen[number] = x, half
     return wanted[list(chosen)], figures[:, list(chosen)]
@@ -175,18 +176,23 @@ def _draw_notes(sheet: Sheet, stretch: Stretch, notes: list[Note]) -> None:
     notes, top, leaders = sorted(notes, key=lambda note: round(note.chainage, 1)), stretch.top, []
     anchors, levels = stretch.x(np.array([note.chainage for note in notes])), [note.level for note in notes]
     pitch = min(_PITCH_MM + 0.2, (sheet.width - 3) / len(notes))
-    heights = list(stretch.y(np.array(levels)))
+    heights = stretch.y(np.array(levels)).tolist()
     places = _spread(anchors, pitch, 2.0, sheet.width - 1)
-    for note, x, y, moved in zip(notes, anchors.tolist(), heights, list(places), strict=True):
+    for note, x, y, moved in zip(notes, anchors.tolist(), heights, places.tolist(), strict=True):
         leaders.append([(x, min(max(y, stretch.profile.bands_mm), top)), (x, top), (moved, top + 2.5)])
         size = min(max(lettering.size_to_fit(note.text, NOTES_MM - 6, FIGURES_MM), 1.5), pitch)
         text = lettering.shorten(note.text, NOTES_MM - 6, size)
         sheet.text(moved, top + (5.6 if note.kind else 3), text, size, angle=90)
         if note.kind:
-            symbol = symbol_for(note.kind)
-            symbol.scaled(min(1.25 / symbol.radius, 1)).draw(sheet, np.array([(moved, top + 3.8)]))
+            _note_symbol(note.kind).draw(sheet, np.array([(moved, top + 3.8)]))
     sheet.lines(leaders, Pen(GREY, 0.13))
     symbol_for("junction").scaled(0.7).draw(sheet, np.array([leader[0] for leader in leaders]))
+
+
+@cache
+def _note_symbol(kind: str) -> Symbol:
+    symbol = symbol_for(kind)
+    return symbol.scaled(min(1.25 / symbol.radius, 1))
 
 
 def _spread(wanted: Floats, pitch: float, low: float, high: float) -> Floats:
