@@ -104,10 +104,16 @@ def _vertices(costs: RouteCosts, spacing: float) -> Floats:
     fences = shapely.simplify(shapely.buffer(near[shapely.intersects(near, region)], 3 * _CLEARANCE_M, quad_segs=1), 2)
     step = max(spacing, (region.area / (_OPEN_POINTS + _OPEN_POINTS_PER_PLOT * len(outlines))) ** 0.5)
     apart = min(0.3 * spacing, max(0.7 * zone.rules.outlet_reach_m, 3))
+    shapely.prepare(region)
     corners, inner = _corners(outlines), region.buffer(-_OUTER_M)
     on_bank = shapely.dwithin(costs.margins, shapely.points(corners), 0.1)
     # Points face each other across a margin, and neither may crowd out the other.
     facing = min(apart, land.width_m + 2)
+    # Other zones' plots are laid out without these canals, which should pass between them.
+    others = shapely.simplify(zone.built.plots[shapely.intersects(region, zone.built.plots)], _CORNER_TOLERANCE_M)
+    wide, lattice = _OUTER_STEPS * step, _lattice(inner, step)
+    on_others = shapely.STRtree(shapely.points(lattice)).query(others, "contains")[1]
+    outer = _lattice(region.difference(inner), wide)
     kinds = (
         (np.array([offtake.xy for offtake in zone.offtakes], dtype=float).reshape(-1, 2), 1.0),
         (corners[on_bank], facing),
@@ -116,8 +122,10 @@ def _vertices(costs: RouteCosts, spacing: float) -> Floats:
         (banks, facing),
         (shapely.get_coordinates(shapely.segmentize(outlines, spacing)), 0.45 * spacing),
         (shapely.get_coordinates(shapely.segmentize(fences, spacing)), 0.45 * spacing),
-        (_lattice(inner, step), 0.6 * step),
-        (_lattice(region.difference(inner), _OUTER_STEPS * step), step),
+        (_within(_corners(others), inner), apart),
+        (_within(shapely.get_coordinates(shapely.segmentize(others, wide)), inner), 0.45 * wide),
+        (np.delete(lattice, on_others, axis=0), 0.6 * step),
+        (np.r_[outer, lattice[np.unique(on_others)]], step),
     )
     xy = np.array([zone.source.xy], dtype=float)
     if land.is_barred(xy)[0]:
@@ -144,8 +152,11 @@ def _lattice(region: shapely.Geometry, step: float) -> Floats:
     west, south, east, north = region.bounds
     x, y = np.meshgrid(np.arange(west, east, step), np.arange(south, north, step * 3**0.5 / 2))
     x[::2] += step / 2
-    inside = shapely.contains_xy(region, x, y)
-    return np.c_[x[inside], y[inside]]
+    return _within(np.c_[x.ravel(), y.ravel()], region)
+
+
+def _within(xy: Floats, region: shapely.Geometry) -> Floats:
+    return np.asarray(xy[shapely.contains_xy(region, xy)])
 
 
 def _usable(xy: Floats, costs: RouteCosts) -> Floats:
