@@ -89,16 +89,20 @@ class SurfaceWatering(Watering):
             laid.index
         )
         plots = plots.assign(**fields.reindex(plots.index))
+        fed_from = places[[layout.plot for layout in layouts]]
+        downs, breaks = (
+            np.array([one.arrangement.direction for one in layouts]),
+            [one.arrangement.breaks for one in layouts],
+        )
+        by_plot = farm_ditches(laid.geometry.to_numpy(), downs, breaks, fed_from)
         ditches = [
-            {"plot_id": plot.plot_id, "zone": zone.name, "q_ls": plot.q_ls, "geometry": line}
-            for plot, layout in zip(laid.itertuples(), layouts, strict=True)
-            for line in farm_ditches(
-                plot.geometry, layout.arrangement.direction, layout.arrangement.breaks, places[layout.plot]
-            )
+            {"plot_id": name, "zone": zone.name, "q_ls": q_ls, "geometry": line}
+            for name, q_ls, own in zip(laid["plot_id"], laid["q_ls"], by_plot, strict=True)
+            for line in own
         ]
         lines = _ditch_layer(ditches, plots)
         check_levelling(zone, plots.loc[laid.index], benches, self.runs.grades)
-        check_feeders(zone, laid, benches, places[[layout.plot for layout in layouts]])
+        check_feeders(zone, laid, benches, fed_from)
         check_efficiency(zone, plots.loc[laid.index], self.runs.efficiency)
         bill = [
             priced("field works", "farm ditch", "m", lines.length.sum(), "farm_ditch_price_m", self.rules),
