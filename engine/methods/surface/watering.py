@@ -24,7 +24,7 @@ from .ditches import farm_ditches
 from .runs import Conditions, Runs
 
 _MOST_POINTS, _FEWEST_POINTS, _POINTS_IN_ALL = 500, 120, 200_000
-_PLOTS_AT_ONCE = 50
+_PLOTS_AT_ONCE = 25
 _SQUARISH = 0.7  # of the rectangle round it
 _OVERRUN = 0.1  # of one run, by which a plot may be deeper than its rows
 

@@ -7,11 +7,11 @@ from typing import NamedTuple
 import numpy as np
 import shapely
 
-from ...core.arrays import Flags, Floats, Geometries, Ints, sum_by
+from ...core.arrays import Flags, Floats, Geometries, Ints
 from ...model.ground import Ground
 from ...model.lattice import lattice_points
 from ...model.rules import Rules
-from .planes import Grades, Planes, Survey, fit_planes, raised_to_balance
+from .planes import Grades, Grouping, Planes, Survey, fit_planes, raised_to_balance
 
 # In choosing, each metre by which a bench's cut passes the limit counts as this depth of cut over all of it.
 _DEEP_CUT_PENALTY = 1.0
@@ -69,10 +69,12 @@ class Arrangement:
     ceiling_m: float = np.inf
 
     def least_cost(self, rules: Rules) -> float:
-        """Of its ditches alone, were every row as long as the longest. Its benches will cost no less."""
-        along, step = self.survey.xy @ self.direction, self.survey.step_m
-        longest = np.diff([along.min() - step / 2, *self.breaks, along.max() + step / 2]).max()
-        return float(_DITCH_WEIGHT * rules.farm_ditch_price_m * self.survey.area_m2.sum() / longest)
+        """Of its ditches and banks, were each row one bench as wide as the plot. Its benches will cost no less."""
+        survey = self.survey
+        along, across = survey.xy @ self.direction, survey.xy @ left_of(self.direction)
+        ends = np.concatenate([[along.min() - survey.step_m / 2], self.breaks, [along.max() + survey.step_m / 2]])
+        area = np.bincount(self.breaks.searchsorted(along), survey.area_m2, len(ends) - 1)
+        return float(_lines_cost(area, ends[1:] - ends[:-1], across.max() - across.min() + survey.step_m, rules).sum())
 
 
 @dataclass(frozen=True)
@@ -97,15 +99,21 @@ def design_benches(arrangements: Sequence[Arrangement], grades: Grades, rules: R
     """The benches of every arrangement, each with cut and fill balanced as far as its ceiling allows."""
     site = _Site(arrangements, grades, rules)
     bench, cells, owner = site.rows()
-    fit = site.fitted(site.survey, bench, cells, owner)
+    fit = site.fitted(site.survey, Grouping(bench, len(cells)), cells, owner)
     open_ = np.ones(len(cells), dtype=bool)
     while len(tried := np.flatnonzero(open_ & site.may_pay_to_halve(fit))):
         bench, fit, open_ = site.halved(bench, fit, tried)
     planes, owner = Planes(*fit.planes.T), fit.owner
     if np.isfinite(site.ceiling_m).any():
         planes = raised_to_balance(planes, fit.cut_m3 - fit.fill_m3, fit.area_m2, owner, site.ceiling_m[owner])
-        fit = site.priced(site.survey, bench, fit.cells, owner, fit.boxes, planes)
+        fit = site.priced(site.survey, Grouping(bench, len(owner)), fit.cells, owner, fit.boxes, planes)
     return Benches(owner, fit.cells, planes, fit.area_m2, fit.cut_m3, fit.fill_m3, fit.deepest_cut_m, fit.cost)
+
+
+def _lines_cost(area_m2: Floats, length_m: Floats, width_m: Floats | float, rules: Rules) -> Floats:
+    """Of a bank along each bench and a ditch across it."""
+    banks = rules.bench_edge_price_m * area_m2 / np.maximum(width_m, 1)
+    return np.asarray(banks + _DITCH_WEIGHT * rules.farm_ditch_price_m * area_m2 / np.maximum(length_m, 1))
 
 
 class _Fit(NamedTuple):
@@ -166,7 +174,7 @@ class _Site:
         beyond = survey.across > (middle + _ON_LINE_M)[whole]
         cells = fit.cells[tried].repeat(2, axis=0)
         cells[::2, 3] = cells[1::2, 2] = middle
-        halves = self.fitted(survey, 2 * whole + beyond, cells, fit.owner[tried].repeat(2))
+        halves = self.fitted(survey, Grouping(2 * whole + beyond, len(cells)), cells, fit.owner[tried].repeat(2))
         has_land = (halves.area_m2[::2] > 0) & (halves.area_m2[1::2] > 0)
         pays = has_land & (halves.cost[::2] + halves.cost[1::2] < fit.cost[tried])
 
@@ -178,12 +186,12 @@ class _Site:
         rows[tried[pays]] = firsts
         return bench, _Fit._make(np.concatenate(both)[rows] for both in zip(fit, halves, strict=True)), rows >= count
 
-    def fitted(self, survey: Survey, bench: Ints, cells: Floats, owner: Ints) -> _Fit:
-        reach = np.where(survey.area_m2 > 0, (self.step_m[owner] / 2)[bench], 0.5)
+    def fitted(self, survey: Survey, bench: Grouping, cells: Floats, owner: Ints) -> _Fit:
+        reach = np.where(survey.area_m2 > 0, bench.at_points(self.step_m[owner] / 2), 0.5)
         boxes = np.empty((len(cells), 4))
         for column, values in ((0, survey.along), (2, survey.across)):
-            boxes[:, column] = -_greatest(reach - values, bench, len(cells))
-            boxes[:, column + 1] = _greatest(reach + values, bench, len(cells))
+            boxes[:, column] = -bench.greatest(reach - values)
+            boxes[:, column + 1] = bench.greatest(reach + values)
         boxes = boxes.clip(cells[:, [0, 0, 2, 2]], cells[:, [1, 1, 3, 3]])
         boxes[np.isinf(boxes)] = 0
         # A ditch between two rows can feed both. There is none below the last.
@@ -191,19 +199,14 @@ class _Site:
         planes = fit_planes(survey, bench, boxes, self.grades, may_reverse, self.ceiling_m[owner])
         return self.priced(survey, bench, cells, owner, boxes, planes)
 
-    def priced(self, survey: Survey, bench: Ints, cells: Floats, owner: Ints, boxes: Floats, planes: Planes) -> _Fit:
-        rules, count, depth = self.rules, len(boxes), planes.cut_m(survey, bench)
-        area, volume = sum_by(bench, survey.area_m2, count), survey.area_m2 * depth
-        cut, fill = sum_by(bench, np.maximum(volume, 0), count), sum_by(bench, np.maximum(-volume, 0), count)
-        deepest = np.maximum(_greatest(depth, bench, count), 0)
+    def priced(
+        self, survey: Survey, bench: Grouping, cells: Floats, owner: Ints, boxes: Floats, planes: Planes
+    ) -> _Fit:
+        rules, depth = self.rules, planes.cut_m(survey, bench)
+        area, volume = bench.total(survey.area_m2), survey.area_m2 * depth
+        cut, fill = bench.total(np.maximum(volume, 0)), bench.total(np.maximum(-volume, 0))
+        deepest = np.maximum(bench.greatest(depth), 0)
         too_deep = _DEEP_CUT_PENALTY * area * np.maximum(deepest - rules.max_levelling_cut_m, 0)
         earth = rules.cut_price_m3 * cut + max(rules.cut_price_m3, 1) * too_deep
-        length, width = np.maximum(boxes[:, 1::2] - boxes[:, ::2], 1).T
-        lines = rules.bench_edge_price_m * area / width + _DITCH_WEIGHT * rules.farm_ditch_price_m * area / length
+        lines = _lines_cost(area, boxes[:, 1] - boxes[:, 0], boxes[:, 3] - boxes[:, 2], rules)
         return _Fit(cells, owner, boxes, np.array(planes).T, area, cut, fill, deepest, earth, earth + lines)
-
-
-def _greatest(values: Floats, group: Ints, count: int) -> Floats:
-    greatest = np.full(count, -np.inf)
-    np.maximum.at(greatest, group, values)
-    return greatest

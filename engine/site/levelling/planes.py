@@ -1,6 +1,6 @@
 """Least-squares design planes within limits of slope and level (the plane method of FAO-45).
 
-Every function works on many benches at once: `bench` numbers the bench of each surveyed point.
+Every function works on many benches at once: `bench` tells the bench of each surveyed point.
 """
 
 from dataclasses import dataclass
@@ -8,7 +8,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from ...core.arrays import Flags, Floats, Ints
+from ...core.arrays import Flags, Floats, Ints, sum_by
 
 _SWEEPS = 6
 
@@ -35,6 +35,26 @@ class Survey:
         return Survey(self.along[chosen], self.across[chosen], self.z[chosen], self.area_m2[chosen])
 
 
+class Grouping:
+    """Points in `count` groups. Neighbours are mostly in the same one, so they are taken a stretch at a time."""
+
+    def __init__(self, group: Ints, count: int) -> None:
+        ends = np.concatenate([[0], (group[1:] != group[:-1]).nonzero()[0] + 1, [len(group)]])
+        self.count, self._firsts, self._lengths = count, ends[:-1], ends[1:] - ends[:-1]
+        self._group = group[self._firsts]
+
+    def total(self, values: Floats) -> Floats:
+        return sum_by(self._group, np.add.reduceat(values, self._firsts), self.count)
+
+    def greatest(self, values: Floats) -> Floats:
+        greatest = np.full(self.count, -np.inf)
+        np.maximum.at(greatest, self._group, np.maximum.reduceat(values, self._firsts))
+        return greatest
+
+    def at_points(self, by_group: Floats) -> Floats:
+        return by_group[self._group].repeat(self._lengths)
+
+
 class Planes(NamedTuple):
     """z = `level_m` + `rise_along` x along + `rise_across` x across. `top_m` is its highest corner."""
 
@@ -43,14 +63,14 @@ class Planes(NamedTuple):
     rise_across: Floats
     top_m: Floats
 
-    def cut_m(self, survey: Survey, bench: Ints) -> Floats:
+    def cut_m(self, survey: Survey, bench: Grouping) -> Floats:
         """At each point; fill is negative."""
-        design = self.level_m[bench] + self.rise_along[bench] * survey.along + self.rise_across[bench] * survey.across
-        return np.asarray(survey.z - design)
+        level, rise_along, rise_across = map(bench.at_points, (self.level_m, self.rise_along, self.rise_across))
+        return np.asarray(survey.z - (level + rise_along * survey.along + rise_across * survey.across))
 
 
 def fit_planes(
-    survey: Survey, bench: Ints, boxes: Floats, grades: Grades, may_reverse: Flags, ceiling_m: Floats
+    survey: Survey, bench: Grouping, boxes: Floats, grades: Grades, may_reverse: Flags, ceiling_m: Floats
 ) -> Planes:
     """Cut balances fill on each bench, but for one that must be lowered to stay under its ceiling.
 
@@ -58,14 +78,14 @@ def fit_planes(
     bench that `may_reverse` the way that its ground falls.
     """
     count, weight = len(boxes), survey.area_m2 + 1e-9
-    total = np.bincount(bench, weight, count) + 1e-12
+    total = bench.total(weight) + 1e-12
 
     def mean(weighted: Floats) -> Floats:
-        return np.asarray(np.bincount(bench, weighted, count) / total)
+        return np.asarray(bench.total(weighted) / total)
 
     places = (survey.along, survey.across, survey.z)
     middle = [mean(weight * values) for values in places]
-    u, v, z = (values - centre[bench] for values, centre in zip(places, middle, strict=True))
+    u, v, z = (values - bench.at_points(centre) for values, centre in zip(places, middle, strict=True))
     by_u, by_v = weight * u, weight * v
     moments = np.array([mean(by_u * u) + 1e-3, mean(by_u * v), mean(by_v * v) + 1e-3, mean(by_u * z), mean(by_v * z)])
     _, uv, vv, uz, vz = moments

@@ -1,5 +1,8 @@
 """Rounds the corners of canals, those at turnouts and offtakes too."""
 
+import cmath
+import math
+from collections.abc import Iterable
 from dataclasses import replace
 
 import numpy as np
@@ -20,10 +23,12 @@ def rounded(lines: list[shapely.LineString], costs: RouteCosts) -> list[shapely.
     """With bends between their ends, made tighter where they would touch anything."""
     index, done = shapely.STRtree(lines), list(lines)
     for number, line in enumerate(lines):
+        if len(line.coords) < 3:
+            continue
         near = index.query(line, "dwithin", distance=3 * _MOST_OFFSET_M)
-        for share in _TIGHTENINGS if len(line.coords) > 2 else ():
+        for share in _TIGHTENINGS:
             bent = shapely.LineString(with_bends(shapely.get_coordinates(line), costs.zone.rules.bend_radius_m * share))
-            if _is_clear(bent, line, [done[other] for other in near if other != number], costs):
+            if _are_clear([bent], [line], [done[other] for other in near if other != number], costs):
                 done[number] = bent
                 break
     return done
@@ -45,15 +50,15 @@ def rounded_at_nodes(supply: Supply, costs: RouteCosts) -> Supply:
             if len(arc) == 1:
                 break
             half = len(arc) // 2
-            moved = {link: np.vstack([arc[half], line[1:]]) for link, line in points.items()}
-            moved[node] = np.vstack([points[node][:-1], arc[: half + 1]])
-            moved[onward] = np.vstack([arc[half:], points[onward][1:]])
-            new = {link: shapely.LineString(line) for link, line in moved.items()}
+            if not _still_serves(supply, node, plots_at[node], arc[half]):
+                continue
+            moved = {link: np.concatenate([arc[[half]], line[1:]]) for link, line in points.items()}
+            moved[node] = np.concatenate([points[node][:-1], arc[: half + 1]])
+            moved[onward] = np.concatenate([arc[half:], points[onward][1:]])
+            new = {link: shapely.linestrings(line) for link, line in moved.items()}
             near = index.query(list(new.values()), "dwithin", distance=3 * _MOST_OFFSET_M)[1]
-            around = [new.get(link, lines[link]) for link in np.unique(near)]
-            if _still_serves(supply, node, plots_at[node], arc[half]) and all(
-                _is_clear(line, lines[link], around, costs) for link, line in new.items()
-            ):
+            around = [new.get(link, lines[link]) for link in set(near.tolist())]
+            if _are_clear(list(new.values()), lines[list(new)], around, costs):
                 xy[node], lines[list(new)] = arc[half], list(new.values())
                 break
     # The ranks stay as they were, though the turns that they were told by have changed.
@@ -72,15 +77,21 @@ def _still_serves(supply: Supply, node: int, plots: list[int], place: Floats) ->
     )
 
 
-def _is_clear(
-    line: shapely.LineString, before: shapely.LineString, others: list[shapely.LineString], costs: RouteCosts
+def _are_clear(
+    lines: list[shapely.LineString],
+    before: Iterable[shapely.LineString],
+    others: list[shapely.LineString],
+    costs: RouteCosts,
 ) -> bool:
-    known = np.isfinite(costs.zone.ground.at(shapely.get_coordinates(line))).all()
-    blocked = costs.land.barred.intersects(line) or shapely.crosses(line, others).any()
-    if not blocked and costs.taken.intersects(line):
-        upon = shapely.length(shapely.intersection([line, before], costs.taken))
-        blocked = upon[0] > upon[1] + _MOST_OFFSET_M
-    return bool(known and line.is_simple and not blocked)
+    known = np.isfinite(costs.zone.ground.at(shapely.get_coordinates(lines))).all()
+    blocked = (
+        shapely.intersects(costs.land.barred, lines).any() or shapely.crosses(np.array(lines)[:, None], others).any()
+    )
+    for line, old, is_upon in zip(lines, before, shapely.intersects(costs.taken, lines), strict=True):
+        if is_upon and not blocked:
+            upon = shapely.length(shapely.intersection([line, old], costs.taken))
+            blocked = upon[0] > upon[1] + _MOST_OFFSET_M
+    return bool(known and shapely.is_simple(lines).all() and not blocked)
 
 
 def with_bends(xy: Floats, radius: float) -> Floats:
@@ -90,15 +101,16 @@ def with_bends(xy: Floats, radius: float) -> Floats:
 
 def _arc(before: Floats, corner: Floats, after: Floats, radius: float) -> Floats:
     """An odd number of points on a circle, of a smaller radius where the straights are short or the corner sharp."""
-    arriving, leaving = complex(*(corner - before)), complex(*(after - corner))
-    turn = float(np.angle(leaving / arriving))
+    at = complex(*corner)
+    arriving, leaving = at - complex(*before), complex(*after) - at
+    turn = cmath.phase(leaving / arriving)
     half = abs(turn) / 2
     if abs(turn) < _ARC_STEP or radius <= 0 or half > 1.5:
         return corner[None]
     room = 0.45 * min(abs(arriving), abs(leaving))
-    fitted = min(radius, room / np.tan(half), _MOST_OFFSET_M / (1 / np.cos(half) - 1))
-    heading = arriving / abs(arriving)
-    inwards = 1j * heading * np.sign(turn) * fitted
-    centre = complex(*corner) - heading * fitted * np.tan(half) + inwards
-    arc = centre - inwards * np.exp(1j * np.linspace(0, turn, 2 * int(np.ceil(half / _ARC_STEP)) + 1))
-    return np.c_[arc.real, arc.imag]
+    fitted = min(radius, room / math.tan(half), _MOST_OFFSET_M / (1 / math.cos(half) - 1))
+    heading, chords = arriving / abs(arriving), 2 * math.ceil(half / _ARC_STEP)
+    inwards = 1j * heading * math.copysign(fitted, turn)
+    centre = at - heading * fitted * math.tan(half) + inwards
+    arc = centre - inwards * np.exp(1j * turn / chords * np.arange(chords + 1))
+    return np.array([arc.real, arc.imag]).T

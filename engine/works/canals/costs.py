@@ -68,7 +68,8 @@ class RouteCosts:
         spans, terms, rules = self.land.measure(starts, ends), self.terms, self.zone.rules
         along = ends - starts
         heading = along / np.maximum(spans.length, 1e-9)[:, None]
-        lie = np.mean([self._lie(starts + (n + 0.5) / points * along, heading) for n in range(points)], axis=0)
+        places = starts + ((np.arange(points) + 0.5) / points)[:, None, None] * along
+        lie = self._lie(places.reshape(-1, 2), np.tile(heading, (points, 1))).reshape(points, -1).mean(axis=0)
         metres = spans.length * (1 + lie) + _ACROSS * spans.across + _UPON * spans.upon
         price = terms.metre * metres + rules.crossing_price * (spans.roads + spans.streams + spans.works)
         # A stream or a canal may have to be passed under.

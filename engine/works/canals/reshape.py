@@ -36,7 +36,7 @@ def simplified(tree: Tree, turnouts: Container[str], *, prune: bool = False) -> 
             run += children[run[-1]]
         ends.append((feeder, run[-1]))
         points = [tree.xy[[feeder]], *(shapely.get_coordinates(tree.lines[link])[1:] for link in run)]
-        lines.append(shapely.LineString(np.vstack(points)))
+        lines.append(shapely.linestrings(np.concatenate(points)))
         attributes.append(tree.attributes[first])
     names = {node: name for node, name in enumerate(tree.names) if named[node]}
     return Tree.from_links(tree.xy, ends, lines, 0, names, attributes)

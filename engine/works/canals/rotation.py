@@ -118,12 +118,15 @@ def _timetable(
     running: list[tuple[float, int]] = []
     own = {head: sum(streams[plot] * hours[plot] for plot in plots) for head, plots in units.items()}
     while waiting:
-        load = work / capacity
-        next_paths = {head: path_of[plots[-1]] for head, plots in waiting.items()}
+        # No turn can start below a canal that is full.
+        load = np.where(free == 0, np.inf, work / capacity)
+        load[0] = 0 if free[0] else np.inf
+        paths_next = [path_of[plots[-1]] for plots in waiting.values()]
+        busiest = np.maximum.reduceat(load[np.concatenate(paths_next)], np.cumsum([0, *map(len, paths_next[:-1])]))
         urgency = {
-            head: round(own[head] / capacity[head] + load[path[1:]].max(initial=0), 3)
-            for head, path in next_paths.items()
-            if free[path].all()
+            head: round(own[head] / capacity[head] + most, 3)
+            for head, most in zip(waiting, busiest.tolist(), strict=True)
+            if most < np.inf
         }
         for head in sorted(urgency, key=lambda head: -urgency[head]):
             plots = waiting[head]
