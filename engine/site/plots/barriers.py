@@ -7,13 +7,15 @@ import geopandas as gpd
 import numpy as np
 import shapely
 
-from ...core.arrays import Flags, Geometries, Ints
+from ...core.arrays import Flags, Floats, Geometries, Ints, sum_by
 from .shapes import as_one, clusters, polygons_of, united
 
 # A part that is cut off counts from this area and this share of its plot. A smaller one stays with the rest.
 SEVERED_M2, SEVERED_SHARE = 1800.0, 0.09
 # A line that stops this short of a boundary divides the land all the same.
 _HALF_WIDTH_M = 0.6
+# A longer line is cut down to the bounds of the land, with this margin.
+_LONG_LINE_POINTS, _AROUND_M = 40, (-5, -5, 5, 5)
 
 
 class Barriers:
@@ -25,10 +27,17 @@ class Barriers:
     def severing(self, shapes: Geometries) -> Flags:
         """Whether each piece of land is cut into more large parts than it had."""
         found = np.zeros(len(shapes), dtype=bool)
-        for row, lines in self._meeting(shapes):
-            found[row] = len(_large(self._sides(shapes[row], lines), shapes[row])) > max(
-                len(_large(polygons_of(shapes[row]), shapes[row])), 1
-            )
+        shape, line = self._index.query(shapes, "intersects")
+        lines = self.lines[line]
+        for pair in np.flatnonzero(shapely.get_num_points(lines) > _LONG_LINE_POINTS):
+            lines[pair] = shapely.clip_by_rect(lines[pair], *np.add(shapes[shape[pair]].bounds, _AROUND_M))
+        strips, rows = shapely.buffer(lines, _HALF_WIDTH_M, quad_segs=2), np.unique(shape)
+        # Every piece of land loses its first strip, then its second, and so on.
+        sides, turn = shapes.copy(), np.arange(len(shape)) - shape.searchsorted(shape)
+        for number in np.unique(turn):
+            sides[shape[turn == number]] = shapely.difference(sides[shape[turn == number]], strips[turn == number])
+        least_m2 = np.maximum(SEVERED_M2, SEVERED_SHARE * shapely.area(shapes[rows]))
+        found[rows] = _large_parts(sides[rows], least_m2) > np.maximum(_large_parts(shapes[rows], least_m2), 1)
         return found
 
     def divided(
@@ -66,12 +75,9 @@ class Barriers:
         for row, found in zip(
             np.unique(shape).tolist(), np.split(line, np.flatnonzero(np.diff(shape)) + 1), strict=False
         ):
-            window = np.add(shapes[row].bounds, [-5, -5, 5, 5])
+            window = np.add(shapes[row].bounds, _AROUND_M)
             lines = shapely.get_parts(shapely.clip_by_rect(self.lines[np.sort(found)], *window))
             yield row, lines[shapely.length(lines) > 0]
-
-    def _sides(self, shape: shapely.Geometry, lines: Geometries) -> Geometries:
-        return polygons_of(shape.difference(shapely.multilinestrings(lines).buffer(_HALF_WIDTH_M, quad_segs=2)))
 
     def _pieces(
         self, shape: shapely.Geometry, lines: Geometries, least_m2: float, gap_m: float
@@ -95,8 +101,10 @@ class Barriers:
         return sorted((piece for land in whole for piece in clusters(land, gap_m)), key=lambda piece: -piece.area)
 
 
-def _large(parts: Geometries, plot: shapely.Geometry) -> Geometries:
-    return np.asarray(parts[shapely.area(parts) > max(SEVERED_M2, SEVERED_SHARE * plot.area)])
+def _large_parts(shapes: Geometries, least_m2: Floats) -> Floats:
+    """How many each has."""
+    parts, shape = shapely.get_parts(shapes, return_index=True)
+    return sum_by(shape, shapely.area(parts) > least_m2[shape], len(shapes))
 
 
 def _carried_on(lines: Geometries) -> Iterator[shapely.LineString]:
