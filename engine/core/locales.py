@@ -15,7 +15,10 @@ class Locale:
     specific_flow_spec: str = ".3f"
 
     def number(self, value: float, spec: str) -> str:
-        return format(value, spec).translate({ord("."): self.decimal_mark, ord(","): self.thousands_mark})
+        text = format(value, spec)
+        if (self.decimal_mark, self.thousands_mark) == (".", ","):
+            return text
+        return text.translate({ord("."): self.decimal_mark, ord(","): self.thousands_mark})
 
 
 # QGIS stores a choice by its position, so a new language goes last.
