@@ -75,9 +75,11 @@ def _headlines(old: gpd.GeoDataFrame, new: gpd.GeoDataFrame) -> Iterator[Change]
                 0.0 if row is None or pd.isna(getattr(row, field)) else getattr(row, field) for row in (one, other)
             )
             if abs(after - before) > _SAME_SHARE * max(before, after):
-                message = tell(
-                    template, zone=zone.zone, before=before, after=after, change=after / before - 1 if before else 1
-                )
+                if one is None and subject == COSTS:
+                    message = tell("Zone {zone} is new, and costs {after:,.0f}.", zone=zone.zone, after=after)
+                else:
+                    change = after / before - 1 if before else 1
+                    message = tell(template, zone=zone.zone, before=before, after=after, change=change)
                 yield Change(subject, zone.zone, f"{before:.2f}", f"{after:.2f}", message, zone.geometry)
 
 
