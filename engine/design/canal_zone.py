@@ -14,6 +14,7 @@ from .drawn.ignored_edits import check_turnouts
 from .drawn.layers import Drawn
 from .drawn.supply import connect, with_own_fields
 from .parts import combined, stage
+from .severed import without_necks
 
 
 def canals_of(zone: Zone, plots: gpd.GeoDataFrame, drawn: Drawn) -> Part:
@@ -24,6 +25,7 @@ def canals_of(zone: Zone, plots: gpd.GeoDataFrame, drawn: Drawn) -> Part:
             plots = divided_plots(plots, Barriers(drawn.lines.geometry.to_numpy()), zone.rules.plot_gap_m, zone.name)
         canals = design_drawn_canals(stage(zone, 0.1, 0.9, "Setting canal levels"), plots, drawn.outlets, drawn.lines)
     else:
+        plots = without_necks(zone, plots) if divide else plots
         plots, tree = route_canals(stage(zone, 0.1, 0.7, "Routing canals"), plots, divide=divide)
         canals = design_canals(stage(zone, 0.7, 0.9, "Setting canal levels"), plots, tree)
     if drawn.outlets is not None:

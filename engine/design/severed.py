@@ -1,4 +1,4 @@
-"""A plot that a drain must cut in two becomes two plots, each with its own outlet."""
+"""A plot that a drain or a canal must cut in two becomes two plots, each with its own outlet."""
 
 from dataclasses import replace
 from itertools import count
@@ -13,23 +13,37 @@ from ..model.built import CANAL, DRAIN, HYDRANT, MAIN, PIPED_DRAIN, VERGE_M, WID
 from ..model.context import Zone
 from ..model.tree import Tree
 from ..routing.lines import parts_of_lines, stations_along
-from ..site.plots.barriers import Barriers, divided_plots
+from ..site.plots.barriers import SEVERED_M2, Barriers, divided_plots
+from ..site.plots.shapes import polygons_of
 from ..works.corridor.net_land import UNDER_WORKS_REASON, net_land
 from ..works.layout.mains import extend_mains
 from .piped_zone import RoutedMains
 
 _FARMED_SHARE = 0.4
+# Our assumption: a narrower neck has no room for a farm ditch beside a drain.
+_NECK_M = 10.0
 _OF_THE_LAND = ("area_m2", "q_ls_ha", "net_mm", "season_mm", "infil_mm_h")
 _STEP_M, _INSIDE_M, _LOOK_M, _SAME_PLACE_M = 4.0, 2.0, 300.0, 0.02
 # A new hydrant keeps this far from the ends of its pipe.
 _FROM_NODE_M = 10.0
 
 
+def without_necks(zone: Zone, plots: gpd.GeoDataFrame) -> gpd.GeoDataFrame:
+    """Drains will cut a plot at a narrow neck once its canals are fixed, so its lobes become plots beforehand."""
+    parts = shapely.get_parts(plots.geometry.to_numpy())
+    cores, necks = shapely.buffer(parts, -_NECK_M / 2, quad_segs=2), list[shapely.Geometry]()
+    for row in np.flatnonzero(shapely.get_num_geometries(cores) > 1):
+        # A strip that is narrow all along has no lobes.
+        lobes = [core for core in sorted(polygons_of(cores[row]), key=shapely.area)[:-1] if core.area > SEVERED_M2 / 4]
+        necks += list(shapely.intersection(shapely.boundary(shapely.buffer(lobes, 0.6 * _NECK_M)), parts[row]))
+    return divided_plots(plots, Barriers(necks), zone.rules.plot_gap_m, zone.name)
+
+
 def without_strips(zone: Zone, plots: gpd.GeoDataFrame, outlets: gpd.GeoDataFrame, around: Works) -> gpd.GeoDataFrame:
     """A drain beyond a canal and its road cuts off their land. That becomes a plot of its own, with no water."""
-    served = np.flatnonzero(plots["served"])
+    served, near = np.flatnonzero(plots["served"]), _near(around, plots)
     for kinds in ((DRAIN, PIPED_DRAIN), (CANAL,)):
-        barriers = Barriers(around.only(*kinds).shapes)
+        barriers = Barriers(near.only(*kinds).shapes)
         for row in served[barriers.severing(plots.geometry.to_numpy()[served])]:
             parts = _parts_of(zone, plots, row, barriers)
             shapes, new = parts.geometry.to_numpy(), np.arange(len(plots), len(parts))
@@ -43,6 +57,11 @@ def without_strips(zone: Zone, plots: gpd.GeoDataFrame, outlets: gpd.GeoDataFram
     return plots
 
 
+def _near(works: Works, plots: gpd.GeoDataFrame) -> Works:
+    """A district has many times the works of one zone."""
+    return works[np.unique(shapely.STRtree(plots.geometry.to_numpy()).query(works.shapes)[0])]
+
+
 def _parts_of(zone: Zone, plots: gpd.GeoDataFrame, row: int, barriers: Barriers) -> gpd.GeoDataFrame:
     """The plots with the largest part of one in its place, and the others at the end."""
     only = plots.assign(served=np.arange(len(plots)) == row)
@@ -52,7 +71,7 @@ def _parts_of(zone: Zone, plots: gpd.GeoDataFrame, row: int, barriers: Barriers)
 
 def with_parts_watered(zone: Zone, routed: RoutedMains, around: Works) -> RoutedMains:
     """A plot stays whole, and is warned of later, if one of its parts can be given no hydrant."""
-    barriers = Barriers(around.only(DRAIN, PIPED_DRAIN, CANAL).shapes)
+    barriers = Barriers(_near(around, routed.plots).only(DRAIN, PIPED_DRAIN, CANAL).shapes)
     served = np.flatnonzero(routed.plots["served"])
     for row in served[barriers.severing(routed.plots.geometry.to_numpy()[served])]:
         routed = _divided(zone, routed, row, barriers, around) or routed
