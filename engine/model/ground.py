@@ -116,7 +116,7 @@ def chainages(vertices: Floats) -> Floats:
 
 def points_inside(polygon: shapely.Geometry, count: int) -> Floats:
     west, south, east, north = polygon.bounds
-    step = _lattice_step(polygon.area, (east - west) * (north - south), count)
+    step = float(_lattice_step(polygon.area, (east - west) * (north - south), count))
     x, y = np.arange(west + step / 2, east, step), np.arange(south + step / 2, north, step)
     rows, columns = np.nonzero(shapely.contains_xy(polygon, x, y[:, None]))
     return np.array([x[columns], y[rows]]).T if len(rows) else shapely.get_coordinates(polygon.point_on_surface())

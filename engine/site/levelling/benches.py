@@ -7,7 +7,7 @@ from typing import NamedTuple
 import numpy as np
 import shapely
 
-from ...core.arrays import Flags, Floats, Geometries, Ints
+from ...core.arrays import Flags, Floats, Geometries, Ints, sum_by
 from ...model.ground import Ground
 from ...model.lattice import lattice_points
 from ...model.rules import Rules
@@ -73,7 +73,7 @@ class Arrangement:
         survey = self.survey
         along, across = survey.xy @ self.direction, survey.xy @ left_of(self.direction)
         ends = np.concatenate([[along.min() - survey.step_m / 2], self.breaks, [along.max() + survey.step_m / 2]])
-        area = np.bincount(self.breaks.searchsorted(along), survey.area_m2, len(ends) - 1)
+        area = sum_by(self.breaks.searchsorted(along), survey.area_m2, len(ends) - 1)
         return float(_lines_cost(area, ends[1:] - ends[:-1], across.max() - across.min() + survey.step_m, rules).sum())
 
 
