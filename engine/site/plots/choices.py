@@ -1,5 +1,7 @@
 """Which cut to make next. A pattern offers cuts, the best first; the splitter takes the first that works."""
 
+import math
+from collections.abc import Iterator
 from dataclasses import dataclass
 from typing import NamedTuple
 
@@ -7,8 +9,8 @@ import numpy as np
 import shapely
 
 from ...core.arrays import Floats, Geometries, Ints
-from .halves import Divisible
-from .shapes import direction, envelope_sides, side_angles, turn_between
+from .halves import Divisible, Turned
+from .shapes import direction, distinct, envelope_sides, side_angles, turn_between
 
 RIGHT_ANGLE = np.pi / 2
 
@@ -29,6 +31,7 @@ class Cut(NamedTuple):
     angle: float
     first_count: int
     fault: float = 0.0  # apart from the shapes that it leaves
+    expected: float = 0.0  # with those shapes, as judged from their hulls
 
 
 @dataclass(frozen=True)
@@ -40,15 +43,15 @@ class Blocks:
     block: int = 4
     reach_m: float = 20.0
 
-    def cuts(self, land: Divisible, count: int, last_angle: float | None, corners: Floats) -> list[Cut]:
+    def cuts(self, land: Divisible, count: int, last_angle: float | None, corners: Floats) -> Iterator[Cut]:
         plot_side = (land.area / count) ** 0.5
         sketch = Divisible(land.shape.simplify(0.01 * plot_side)) if len(land.start) > 40 else land
         turns, counts = self._angles(sketch, last_angle, count), self._counts(count)
         angles, firsts = np.tile(turns, len(counts)), np.repeat(counts, len(turns))
-        offsets = sketch.offsets(angles, firsts / count, tolerance=2e-5)
-        behind, beyond = sketch.hulls(angles, offsets)
-        shapes = shape_faults(behind, firsts, plot_side) + shape_faults(beyond, count - firsts, plot_side)
-        faults = LONG_CUT * sketch.area_behind(angles, offsets)[1] / plot_side
+        offsets, lengths = Turned(sketch, angles).cuts(firsts / count, tolerance=2e-5)
+        sides = shape_faults(sketch.hulls(angles, offsets), np.append(firsts, count - firsts), plot_side)
+        shapes = sides[: len(angles)] + sides[len(angles) :]
+        faults = LONG_CUT * lengths / plot_side
         faults += EXTRA_HYDRANT * (np.ceil(firsts / self.block) + np.ceil((count - firsts) / self.block))
         faults += OFF_CONTOUR * self.steepness * count * np.sin(2 * (angles - self.fall_angle)) ** 2 / 2
         if last_angle is not None:
@@ -57,20 +60,17 @@ class Blocks:
             miss = np.abs(direction(angles) @ (corners - sketch.centre).T - offsets[:, None]).min(axis=1)
             faults += MISSED_CORNER * (miss > 1.5 * self.reach_m)
         order = np.argsort((shapes + faults).round(6), kind="stable")
-        return [Cut(float(angles[n]), int(firsts[n]), float(faults[n])) for n in order]
+        return map(Cut, *(values[order].tolist() for values in (angles, firsts, faults, shapes + faults)))
 
     def _angles(self, land: Divisible, last_angle: float | None, count: int) -> Floats:
         offered = [] if last_angle is None else [last_angle]
-        offered += [*side_angles(land.shape, 3), *([self.fall_angle] if self.steepness else [])]
-        kept: list[float] = []
-        for angle in offered:
-            if (turn_between(angle, kept, RIGHT_ANGLE) > np.radians(2)).all():
-                kept.append(angle)
+        offered += [*side_angles(land.shape, 3).tolist(), *([self.fall_angle] if self.steepness else [])]
+        kept = distinct(offered, math.radians(2))
         # Small pieces are tried at many angles. A large one on a slope keeps to its sides or to the contour.
         step = np.radians(9 if count <= 3 else 90 if self.steepness and count > 8 else 22.5)
         fan = offered[0] + np.arange(step, RIGHT_ANGLE - step / 2, step)
-        angles = np.r_[kept, fan[turn_between(fan[:, None], kept, RIGHT_ANGLE).min(axis=1) > step / 2]]
-        return np.r_[angles, angles + RIGHT_ANGLE]
+        angles = np.append(kept, fan[turn_between(fan[:, None], kept, RIGHT_ANGLE).min(axis=1) > step / 2])
+        return np.append(angles, angles + RIGHT_ANGLE)
 
     def _counts(self, count: int) -> Ints:
         if count <= 12:
@@ -80,22 +80,23 @@ class Blocks:
         return np.unique(np.r_[firsts, count - firsts])
 
 
-def shape_faults(outlines: Geometries, counts: Ints, plot_side: float) -> Floats:
+def shape_faults(outlines: Geometries, counts: Ints | Floats, plot_side: float) -> Floats:
     """How far from compact rectangles the plots of each piece are likely to be."""
     long_side, short_side = envelope_sides(outlines)
     fill = np.minimum(counts * plot_side**2 / (long_side * short_side), 1)
     # Only the plots on a piece's rim inherit its ragged outline.
     unfilled = (1 - fill) * counts**0.65
     rows = np.sqrt(counts * short_side / long_side)
-    options = [np.clip(whole(rows), 1, counts) for whole in (np.floor, np.ceil)]
-    stretch = [np.abs(np.log(long_side / short_side * option**2 / counts)) for option in options]
-    return np.asarray(unfilled + LONG_PLOT * counts * np.maximum(np.minimum(*stretch) - np.log(EASY_ASPECT), 0) ** 2)
+    options = np.minimum(np.maximum([np.floor(rows), np.ceil(rows)], 1.0), counts)
+    stretch = np.abs(np.log(long_side / short_side * options**2 / counts)).min(axis=0)
+    return np.asarray(unfilled + LONG_PLOT * counts * np.maximum(stretch - math.log(EASY_ASPECT), 0.0) ** 2)
 
 
 def mean_fault(plots: list[shapely.Geometry]) -> float:
     """How far from compact rectangles some plots of one size are, from 0 to about 1."""
-    side = float(shapely.area(plots).mean()) ** 0.5
-    return float(shape_faults(np.array(plots), np.ones(len(plots), dtype=int), side).mean())
+    shapes, count = np.fromiter(plots, object), len(plots)
+    side = float(shapely.area(shapes).sum() / count) ** 0.5
+    return float(shape_faults(shapes, np.ones(count), side).sum() / count)
 
 
 @dataclass(frozen=True)
@@ -106,7 +107,7 @@ class Rows:
     depth_m: float
     folded: bool = False
 
-    def cuts(self, land: Divisible, count: int, last_angle: float | None, corners: Floats) -> list[Cut]:
+    def cuts(self, land: Divisible, count: int, last_angle: float | None, corners: Floats) -> Iterator[Cut]:
         between_rows = [] if self.folded else self._row_cuts(land, count)
         middle = count // 2
         across_row = [Cut(self.angle + RIGHT_ANGLE, middle + shift) for shift in (0, 1, -1, 2, -2)]
@@ -114,8 +115,8 @@ class Rows:
         best = between_rows or across_row
         turned = [Cut(best[0].angle + turn, best[0].first_count) for turn in np.radians([10, -10, 20, -20])]
         crosswise = across_row[0] if between_rows else Cut(self.angle, middle)
-        cuts = [cut for cut in [*best, *turned, crosswise] if 0 < cut.first_count < count]
-        return cuts + Blocks(self.angle, 1.0, block=1).cuts(land, count, None, corners)
+        yield from (cut for cut in [*best, *turned, crosswise] if 0 < cut.first_count < count)
+        yield from Blocks(self.angle, 1.0, block=1).cuts(land, count, None, corners)
 
     def _row_cuts(self, land: Divisible, count: int) -> list[Cut]:
         """The cuts that leave whole rows on both sides, and no thin shelf beside an edge that runs with them."""
@@ -129,11 +130,12 @@ class Rows:
         firsts = np.arange(1, count)
         firsts = firsts[np.argsort(np.abs(firsts - count / 2), kind="stable")[: max(3 * count // rows, 40)]]
         angles = np.full(len(firsts), self.angle)
-        offsets = land.offsets(angles, firsts / count)
+        turned = Turned(land, angles)
+        offsets = turned.cuts(firsts / count)[0]
         behind = (offsets - (near + far - depth) / 2) / row_m
         faults = np.abs(behind - np.clip(behind.round(), 1, rows - 1)) + OFF_CENTRE * np.abs(firsts / count - 0.5)
         for side in (-row_m, row_m):
-            beside, further = (land.area_behind(angles, offsets + share * side)[1] for share in (0.03, 0.5))
+            beside, further = (turned.area_behind(offsets + share * side)[1] for share in (0.03, 0.5))
             faults += THIN_SHELF * np.maximum(beside - further, 0) * row_m * count / land.area
         return [Cut(self.angle, int(first)) for first in firsts[np.argsort(faults.round(6), kind="stable")[:5]]]
 

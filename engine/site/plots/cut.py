@@ -1,7 +1,7 @@
 """Parcels in, plots out."""
 
 from collections.abc import Sequence
-from functools import partial
+from functools import cache, partial
 
 import geopandas as gpd
 import numpy as np
@@ -141,22 +141,24 @@ def _parts(
         split_equally, land, pattern=pattern, refit=refit, gap_m=rules.plot_gap_m, snap_m=rules.outlet_reach_m
     )
 
-    def levelling(parts: list[shapely.Geometry]) -> float:
-        if not (levelled and ground):
-            return 0.0
-        cost_ha = rules.cut_price_m3 * levelling_m3(_as_array(parts), ground, rules).sum() / (land.area / 1e4)
-        return float(cost_ha / LEVELLING_A_FAULT)
+    def levelling(options: list[list[shapely.Geometry]]) -> list[float]:
+        if not (levelled and ground and options):
+            return [0.0] * len(options)
+        volumes = levelling_m3(_as_array([part for parts in options for part in parts]), ground, rules)
+        each = np.add.reduceat(volumes, np.cumsum([0, *map(len, options[:-1])]))
+        return list(rules.cut_price_m3 * each / (land.area / 1e4) / LEVELLING_A_FAULT)
 
-    def fault(parts: list[shapely.Geometry]) -> float:
-        off_target = OFF_TARGET * float(np.log(land.area / len(parts) / size.area_m2)) ** 2
-        return mean_fault(parts) + off_target + levelling(parts)
+    def shape_fault(parts: list[shapely.Geometry]) -> float:
+        return mean_fault(parts) + OFF_TARGET * float(np.log(land.area / len(parts) / size.area_m2)) ** 2
 
     parts = split(count)
-    rivals = [split(other)] if other and mean_fault(parts) > RAGGED else []
+    own_levelling = cache(partial(levelling, [parts]))
+    ragged = mean_fault(parts) > RAGGED
+    rivals = [split(other)] if other and ragged else []
     if isinstance(pattern, Rows) and 1 < count <= MOST_RIVALLED:
         # Rows along the parcel's sides make better shapes, and others may fit the ground better.
-        angles = list(side_angles(land, 1)[0] + np.array([0, np.pi / 2])) if mean_fault(parts) > RAGGED else []
-        if levelling(parts) > DEAR_LEVELLING:
+        angles = list(side_angles(land, 1)[0] + np.array([0, np.pi / 2])) if ragged else []
+        if own_levelling()[0] > DEAR_LEVELLING:
             angles += [fall_of(land, ground)[1], pattern.angle + np.pi / 2]
         tried = [pattern.angle]
         for angle in angles:
@@ -164,7 +166,12 @@ def _parts(
                 tried.append(angle)
                 rivals.append(split(count, pattern=Rows(float(angle), pattern.depth_m)))
     if rivals:
-        parts = min(parts, *rivals, key=fault)
+        fault = shape_fault(parts) + own_levelling()[0]
+        # Levelling takes long to judge, and cannot save a rival whose shapes alone are worse.
+        hopeful = [(shapes, rival) for rival in rivals if (shapes := shape_fault(rival)) < fault]
+        for (shapes, rival), earthworks in zip(hopeful, levelling([rival for _, rival in hopeful]), strict=True):
+            if shapes + earthworks < fault:
+                fault, parts = shapes + earthworks, rival
     spread = np.ptp(shapely.area(parts)) * len(parts) / land.area
     if spread > EQUAL_WITHIN:
         log.add(UNEQUAL_PARTS, land, value=100 * spread, limit=100 * EQUAL_WITHIN)

@@ -105,7 +105,7 @@ class _Groups:
         return int(near[faults.argmin()]), float(faults.min())
 
     def _pairs(self, group: int, others: Ints) -> Geometries:
-        return np.asarray(shapely.multipolygons(self.hulls[np.column_stack([np.full_like(others, group), others])]))
+        return np.asarray(shapely.multipolygons(self.hulls[[[group, other] for other in others.tolist()]]))
 
     def _shape_faults(self, outlines: Geometries, size: Floats) -> Floats:
         long_side, short_side = envelope_sides(outlines)
@@ -122,7 +122,7 @@ class _Groups:
                 self.parted[partner].add(other)
         self.members[partner] += self.members.pop(group)
         self.size[partner] += self.size[group]
-        self.hulls[partner] = shapely.convex_hull(self._pairs(group, np.array([partner]))[0])
+        self.hulls[partner] = shapely.convex_hull(shapely.multipolygons(self.hulls[[group, partner]]))
         self.faults[partner] = self._shape_faults(self.hulls[[partner]], self.size[[partner]])[0]
         for other, gap in self.gaps[group].items():
             del self.gaps[other][group]

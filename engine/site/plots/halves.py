@@ -37,54 +37,35 @@ class Divisible:
         self.start, self.end = start - self.centre, end - self.centre
         self.reach = 2 * float(np.abs(self.start).max()) + 1
 
-    def area_behind(self, angles: Floats, offsets: Floats) -> tuple[Floats, Floats]:
-        """The area behind each cut, and the length of the cut."""
-        return _Turned(self, angles).area_behind(offsets)
-
-    def offsets(self, angles: Floats, shares: Floats, tolerance: float = 1e-8) -> Floats:
-        """Where cuts leave the given shares behind them: Newton's method, kept within a bracket."""
-        turned = _Turned(self, angles)
-        low, high = turned.u0.min(axis=1), turned.u0.max(axis=1)
-        offsets = low + shares * (high - low)
-        for _ in range(60):
-            area, length = turned.area_behind(offsets)
-            excess = area - shares * self.area
-            done = np.abs(excess) < tolerance * self.area
-            if done.all():
-                break
-            low, high = np.where(excess < 0, offsets, low), np.where(excess < 0, high, offsets)
-            step = offsets - excess / np.maximum(length, 1e-9)
-            offsets = np.where(done, offsets, np.where((low < step) & (step < high), step, (low + high) / 2))
-        return np.asarray(offsets)
+    def offsets(self, angles: Floats, shares: Floats) -> Floats:
+        return Turned(self, angles).cuts(shares)[0]
 
     def sides(self, angle: float, offset: float) -> tuple[shapely.Geometry, shapely.Geometry]:
         """The land behind and beyond a cut. A cut that grazes an edge runs along it, and leaves no hair of land."""
         along, across = direction(angle), direction(angle + np.pi / 2)
-        grazed = (np.abs(self.start @ along - offset) < self.graze_m) & (
-            np.abs(self.end @ along - offset) < self.graze_m
-        )
-        grazed &= np.abs((self.end - self.start) @ across) > 10 * self.graze_m
-        through = np.concatenate([self.edges[0][grazed], self.edges[1][grazed]])
-        through = through[np.argsort(through @ across)]
+        near = np.maximum(np.abs(self.start @ along - offset), np.abs(self.end @ along - offset)) < self.graze_m
+        through = np.empty((0, 2))
+        if near.any():
+            grazed = near & (np.abs((self.end - self.start) @ across) > 10 * self.graze_m)
+            through = np.concatenate([self.edges[0][grazed], self.edges[1][grazed]])
+            through = through[np.argsort(through @ across)]
         middle, wing, back = self.centre + offset * along, self.reach * across, 2 * self.reach * along
-        behind = shapely.polygons([middle - wing, *through, middle + wing, middle + wing - back, middle - wing - back])
+        left, right = middle - wing, middle + wing
+        behind = shapely.polygons(np.array([left, *through, right, right - back, left - back]))
         return shapely.intersection(self.shape, behind), shapely.difference(self.shape, behind)
 
-    def hulls(self, angles: Floats, offsets: Floats) -> tuple[Geometries, Geometries]:
-        """Outlines with the convex hulls of `sides`, far quicker to make."""
+    def hulls(self, angles: Floats, offsets: Floats) -> Geometries:
+        """Outlines with the convex hulls of `sides`, far quicker to make: first those behind, then those beyond."""
         along = direction(angles)
-        u0, u1 = along @ self.start.T - offsets[:, None], along @ self.end.T - offsets[:, None]
-
-        def outline(u0: Floats, u1: Floats) -> Geometries:
-            cut, edge = np.nonzero((u0 < 0) != (u1 < 0))
-            share = u0[cut, edge] / (u0[cut, edge] - u1[cut, edge])
-            crossings = self.start[edge] + share[:, None] * (self.end[edge] - self.start[edge])
-            owner, vertex = np.nonzero(u0 < 0)
-            owners, xy = np.concatenate([owner, cut]), np.concatenate([self.start[vertex], crossings])
-            order = np.argsort(owners, kind="stable")
-            return np.asarray(shapely.linestrings(xy[order], indices=owners[order]))
-
-        return outline(u0 + self.graze_m, u1 + self.graze_m), outline(self.graze_m - u0, self.graze_m - u1)
+        u0, u1 = (along @ points.T - offsets[:, None] for points in (self.start, self.end))
+        u0, u1 = (np.concatenate([u, -u]) + self.graze_m for u in (u0, u1))
+        # Each edge gives its start if that is on the side, and then the point where it crosses the cut.
+        kept = np.stack([u0 < 0, (u0 < 0) != (u1 < 0)], axis=-1)
+        side, edge, crosses = np.nonzero(kept)
+        xy, at = self.start[edge], crosses.nonzero()[0]
+        before, after = u0[side[at], edge[at]], u1[side[at], edge[at]]
+        xy[at] += (before / (before - after))[:, None] * (self.end[edge[at]] - xy[at])
+        return np.asarray(shapely.linestrings(xy, indices=side))
 
     def halves(self, angle: float, offset: float, gap_m: float) -> Halves:
         """Both sides in one piece each: an arm that the line would lop off stays with the side that it joins."""
@@ -98,9 +79,9 @@ class Divisible:
     def divide(self, angle: float, share: float, gap_m: float) -> Halves | None:
         """Two whole pieces with `share` of the area in the first, or None if no cut in this direction gives them."""
         aim, low, high = share, 0.0, 1.0
-        before = None
+        before, turned = None, Turned(self, np.array([angle]))
         for _ in range(7):
-            halves = self.halves(angle, float(self.offsets(np.array([angle]), np.array([aim]))[0]), gap_m)
+            halves = self.halves(angle, float(turned.cuts(np.array([aim]))[0][0]), gap_m)
             excess = halves.first.area / self.area - share
             if self._holds(halves, share * self.area):
                 return halves
@@ -119,7 +100,8 @@ class Divisible:
         corner, wanted = corners[miss.argmin()] - self.centre, halves.first.area
 
         def excess(angle: float) -> float:
-            return float(self.area_behind(np.array([angle]), np.array([corner @ direction(angle)]))[0][0] - wanted)
+            behind = Turned(self, np.array([angle])).area_behind(np.array([corner @ direction(angle)]))[0]
+            return float(behind[0] - wanted)
 
         low, high = halves.angle - MOST_TILT, halves.angle + MOST_TILT
         if excess(low) * excess(high) >= 0:
@@ -129,25 +111,44 @@ class Divisible:
         return tilted if self._holds(tilted, wanted) else halves
 
     def _holds(self, halves: Halves, first_m2: float) -> bool:
-        nothing_lost = abs(halves.first.area + halves.second.area - self.area) < 1e-6 * self.area
-        return nothing_lost and abs(halves.first.area - first_m2) <= AREA_TOLERANCE * min(
-            first_m2, self.area - first_m2
-        )
+        first, second = halves.first.area, halves.second.area
+        nothing_lost = abs(first + second - self.area) < 1e-6 * self.area
+        return bool(nothing_lost and abs(first - first_m2) <= AREA_TOLERANCE * min(first_m2, self.area - first_m2))
 
 
-class _Turned:
+class Turned:
     """The land's edges seen from several angles: `u` runs along each angle and `v` across it."""
 
     def __init__(self, land: Divisible, angles: Floats) -> None:
         along, across = direction(angles), direction(angles + np.pi / 2)
+        self.area = land.area
         self.u0, self.u1, self.v0 = along @ land.start.T, along @ land.end.T, across @ land.start.T
         run = self.u1 - self.u0
-        self.slope = (across @ land.end.T - self.v0) / np.where(run == 0, np.inf, run)
+        run[run == 0] = np.inf
+        self.slope = (across @ land.end.T - self.v0) / run
+
+    def cuts(self, shares: Floats, tolerance: float = 1e-8) -> tuple[Floats, Floats]:
+        """The offsets and lengths of cuts that leave these shares behind: Newton's method, kept within a bracket."""
+        low, high = self.u0.min(axis=1), self.u0.max(axis=1)
+        offsets, wanted = low + shares * (high - low), shares * self.area
+        for _ in range(60):
+            area, length = self.area_behind(offsets)
+            excess = area - wanted
+            missed = np.abs(excess) >= tolerance * self.area
+            if not np.count_nonzero(missed):
+                break
+            short = excess < 0.0
+            low[short], high[~short] = offsets[short], offsets[~short]
+            step = offsets - excess / np.maximum(length, 1e-9)
+            if np.count_nonzero(astray := (step <= low) | (step >= high)):
+                step[astray] = (low + high)[astray] / 2
+            offsets[missed] = step[missed]
+        return offsets, length
 
     def area_behind(self, offsets: Floats) -> tuple[Floats, Floats]:
-        """Summed as trapezoids under the edges."""
+        """The area behind each cut, summed as trapezoids under the edges, and the length of the cut."""
         cut = offsets[:, None]
         start, end = np.minimum(self.u0, cut), np.minimum(self.u1, cut)
-        area = (end - start) * (self.v0 + self.slope * ((start + end) / 2 - self.u0))
-        crossing = (self.u0 < cut).astype(float) - (self.u1 < cut)
+        area = (end - start) * (self.v0 + self.slope * ((start + end) * 0.5 - self.u0))
+        crossing = np.subtract(self.u0 < cut, self.u1 < cut, dtype=float)
         return area.sum(axis=1), (crossing * (self.v0 + self.slope * (cut - self.u0))).sum(axis=1)

@@ -1,6 +1,7 @@
 """Measures of pieces of land. Angles are in radians, anticlockwise from east."""
 
-from collections.abc import Sequence
+import math
+from collections.abc import Iterable, Sequence
 
 import numpy as np
 import shapely
@@ -90,27 +91,27 @@ def envelope_sides(shapes: Geometries) -> tuple[Floats, Floats]:
     return long_side, np.maximum(area / long_side, 1e-3)
 
 
-def rectangularity(shapes: Geometries) -> float:
-    """The share of its smallest rectangle that a shape fills, averaged by area."""
-    area = shapely.area(shapes)
-    return float(np.average(area / np.prod(envelope_sides(shapes), axis=0), weights=area))
-
-
 def side_angles(shape: shapely.Geometry, count: int) -> Floats:
     """Up to `count` directions, under a right angle, that most of the boundary runs along or square to."""
     start, end = edges_of(shape.simplify(0.015 * min(shape.area, 2e5) ** 0.5))
     east, north = (end - start).T
-    longest = np.argsort(-np.hypot(east, north), kind="stable")[:120]
-    length, angle = np.hypot(east, north)[longest], np.arctan2(north, east)[longest] % (np.pi / 2)
+    length = np.hypot(east, north)
+    longest = np.argsort(-length, kind="stable")[:120]
+    length, angle = length[longest], np.arctan2(north, east)[longest] % (np.pi / 2)
     apart = turn_between(angle[:, None], angle, np.pi / 2)
     support = np.maximum(1 - apart / np.radians(10), 0) @ length
-    chosen: list[int] = []
-    for edge in np.argsort(-support, kind="stable"):
-        if (apart[edge, chosen] > np.radians(8)).all():
-            chosen.append(edge)
-            if len(chosen) == count:
+    return np.array(distinct(angle[np.argsort(-support, kind="stable")].tolist(), math.radians(8), count))
+
+
+def distinct(angles: Iterable[float], apart: float, most: int | None = None) -> list[float]:
+    """Those whose square grids are turned by more than `apart` from those of all that were kept before them."""
+    kept: list[float] = []
+    for angle in angles:
+        if all(abs((angle - other + math.pi / 4) % (math.pi / 2) - math.pi / 4) > apart for other in kept):
+            kept.append(angle)
+            if len(kept) == most:
                 break
-    return np.asarray(angle[chosen])
+    return kept
 
 
 def extent(shape: shapely.Geometry, angle: float) -> tuple[float, float]:
