@@ -135,16 +135,21 @@ def _number_format(spec: str) -> str:
 
 
 def _save_with_results(book: Workbook, pages: list[Page], path: Path) -> None:
-    """openpyxl saves no result with a formula, so previews and other programs would show the bill empty."""
+    """openpyxl saves no result with a formula, so previews and other programs would show the bill empty.
+
+    Its times of writing are left out, so that the same design gives the same bytes.
+    """
     plain = io.BytesIO()
     book.save(plain)
     by_file = {f"xl/worksheets/sheet{number}.xml": page for number, page in enumerate(pages, start=1)}
-    with zipfile.ZipFile(plain) as source, zipfile.ZipFile(path, "w", zipfile.ZIP_DEFLATED) as target:
+    with zipfile.ZipFile(plain) as source, zipfile.ZipFile(path, "w") as target:
         for name in source.namelist():
             xml = source.read(name).decode()
             if page := by_file.get(name):
                 xml = _with_rows(xml, page.rows) if page.rows else _with_results(xml, page.results)
-            target.writestr(name, xml)
+            elif name == "docProps/core.xml":
+                xml = re.sub(r"<dcterms:(created|modified)\b.*?</dcterms:\1>", "", xml)
+            target.writestr(zipfile.ZipInfo(name), xml, zipfile.ZIP_DEFLATED)
 
 
 def _with_rows(xml: str, rows: list[Sequence[Any]]) -> str:

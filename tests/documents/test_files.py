@@ -4,6 +4,7 @@ import csv
 import json
 import re
 import shutil
+import zipfile
 
 import ezdxf
 import openpyxl
@@ -66,6 +67,12 @@ def test_the_bill_s_three_parts_contingencies_and_tax(made):
     assert worked_out(book, "Bill", f"G{row_of(sheet, 'On-farm works, in all') + 1}") == pytest.approx(farm / served)
     sheet[f"F{row_of(sheet, 'Tax')}"].value = 6
     assert worked_out(book, "Bill", f"G{row_of(sheet, 'Whole outlay')}") == pytest.approx(cost.sum() * 1.15 * 1.06)
+
+
+def test_the_workbook_holds_no_time_of_writing(example):
+    with zipfile.ZipFile(example.file("quantities.xlsx")) as book:
+        assert {part.date_time[0] for part in book.infolist()} == {1980}
+        assert not re.search(r"\d{4}-\d\d-\d\dT", book.read("docProps/core.xml").decode())
 
 
 def test_changing_a_unit_price_changes_the_totals(example):
