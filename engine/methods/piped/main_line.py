@@ -33,14 +33,13 @@ class MainLine:
         children = Counter(parents)
         only_child = {parent: link for link, parent in enumerate(parents) if children[parent] == 1}
         firsts = np.flatnonzero([parent < 0 or children[parent] > 1 for parent in parents])
-        links, branch = [], []
-        for number, link in enumerate(firsts.tolist()):
-            while link is not None:
-                links.append(link)
-                branch.append(number)
-                link = only_child.get(link)
-        xy, of_link = shapely.get_coordinates(self.links[links], return_index=True)
-        lines = shapely.linestrings(xy, indices=np.array(branch)[of_link])
+        branches = [[first] for first in firsts.tolist()]
+        for links in branches:
+            while links[-1] in only_child:
+                links.append(only_child[links[-1]])
+        branch = np.repeat(np.arange(len(branches)), list(map(len, branches)))
+        xy, of_link = shapely.get_coordinates(self.links[np.concatenate(branches)], return_index=True)
+        lines = shapely.linestrings(xy, indices=branch[of_link])
         tidy = shapely.simplify(lines, TIDY_M, preserve_topology=False)
         drawn = shapely.length(tidy) > 0.01
         return tidy[drawn], firsts[drawn]

@@ -162,8 +162,8 @@ def check_plot(zone: Zone, plot: Designed) -> None:
     check_field_main(zone, site, design.main, design.duty, size)
     over(STEEP_PIPE, _steepest_pct(site, design, size), rules.max_field_loss_pct)
 
-    gaps = scipy.spatial.distance.cdist(site.xy, positions.sprinkler_xy[positions.fitted]).min(axis=1)
-    over(OUT_OF_THROW, 100 * float(np.mean(gaps > sprinkler.throw_m)), 100 * DRY_SHARE)
+    squares = scipy.spatial.distance.cdist(positions.sprinkler_xy[positions.fitted], site.xy, "sqeuclidean")
+    over(OUT_OF_THROW, 100 * float(np.mean(squares.min(axis=0) > sprinkler.throw_m**2)), 100 * DRY_SHARE)
     over(OVERSPRAY, plot.outside_pct, rules.max_overspray_pct)
     check_crossed(zone, site, positions.sprinkler_xy[:, [0, -1]])
 

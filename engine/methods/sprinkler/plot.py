@@ -169,6 +169,9 @@ class _Designer:
         spacing, times, rules = self.kit.spacing, self.kit.timetable, self.rules
         placings = placings_of(spans, main_v, spacing, rules.edge_margin_m)
         count, taps = placings.sprinklers, placings.taps
+        fits = (placings.first_m + (count - 1) * spacing.sprinklers_m).max(axis=1) <= rules.max_lateral_m
+        if not (any_length or fits.any()):
+            return []
         total, used = count.sum(axis=1), (count > 0).sum(axis=1)
         short = (count < rules.min_lateral_sprinklers).sum(axis=1) - (count.shape[1] - used)
         labour = PER_POSITION * used if self.kit.is_solid else PER_MOVE * used + PER_SHORT_MOVE * short
@@ -178,7 +181,6 @@ class _Designer:
             np.maximum(np.maximum(count.max(axis=1), total / times.most_sets), times.least_at_once), total
         )
         bounds = fixed + 1.5 * main_m + PER_OUTLET_L_S * fewest * spacing.sprinkler.flow_l_s
-        fits = (placings.first_m + (count - 1) * spacing.sprinklers_m).max(axis=1) <= rules.max_lateral_m
         sketches: list[Sketch] = []
         for number in bounds.round(3).argsort(kind="stable").tolist():
             if sketches and bounds[number] > min(sketch.cost for sketch in sketches) + CLOSE:
