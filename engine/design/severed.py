@@ -19,7 +19,8 @@ from ..works.corridor.net_land import UNDER_WORKS_REASON, net_land
 from ..works.layout.mains import extend_mains
 from .piped_zone import RoutedMains
 
-_FARMED_SHARE = 0.4
+_BARRIERS = ((DRAIN, PIPED_DRAIN), (CANAL,))
+_FARMED_SHARE, _CORRIDOR_M = 0.4, 25.0
 # Our assumption: a narrower neck has no room for a farm ditch beside a drain.
 _NECK_M = 10.0
 _OF_THE_LAND = ("area_m2", "q_ls_ha", "net_mm", "season_mm", "infil_mm_h")
@@ -42,7 +43,7 @@ def without_necks(zone: Zone, plots: gpd.GeoDataFrame) -> gpd.GeoDataFrame:
 def without_strips(zone: Zone, plots: gpd.GeoDataFrame, outlets: gpd.GeoDataFrame, around: Works) -> gpd.GeoDataFrame:
     """A drain beyond a canal and its road cuts off their land. That becomes a plot of its own, with no water."""
     served, near = np.flatnonzero(plots["served"]), _near(around, plots)
-    for kinds in ((DRAIN, PIPED_DRAIN), (CANAL,)):
+    for kinds in _BARRIERS:
         barriers = Barriers(near.only(*kinds).shapes)
         for row in served[barriers.severing(plots.geometry.to_numpy()[served])]:
             parts = _parts_of(zone, plots, row, barriers)
@@ -71,10 +72,12 @@ def _parts_of(zone: Zone, plots: gpd.GeoDataFrame, row: int, barriers: Barriers)
 
 def with_parts_watered(zone: Zone, routed: RoutedMains, around: Works) -> RoutedMains:
     """A plot stays whole, and is warned of later, if one of its parts can be given no hydrant."""
-    barriers = Barriers(_near(around, routed.plots).only(DRAIN, PIPED_DRAIN, CANAL).shapes)
-    served = np.flatnonzero(routed.plots["served"])
-    for row in served[barriers.severing(routed.plots.geometry.to_numpy()[served])]:
-        routed = _divided(zone, routed, row, barriers, around) or routed
+    near = _near(around, routed.plots)
+    # A drain and a canal side by side may chop what either one cuts off into pieces too small to count.
+    for kinds in ((DRAIN, PIPED_DRAIN, CANAL), *(_BARRIERS if near.are(CANAL).any() else ())):
+        barriers, served = Barriers(near.only(*kinds).shapes), np.flatnonzero(routed.plots["served"])
+        for row in served[barriers.severing(routed.plots.geometry.to_numpy()[served])]:
+            routed = _divided(zone, routed, row, barriers, around) or routed
     return routed
 
 
@@ -87,7 +90,9 @@ def _divided(zone: Zone, routed: RoutedMains, row: int, barriers: Barriers, arou
     for part in parts[np.argsort(shapely.distance(shapes[parts], own), kind="stable")]:
         hydrants = routed.hydrants
         gap, taken = hydrants.distance(shapes[part]), hydrants["node_id"].map(pd.Series(outlet).value_counts())
-        gap = gap[(gap <= rules.outlet_reach_m) & (taken.fillna(0) < rules.outlets_per_hydrant)]
+        # A part may reach a hydrant only by a long tail that lies under the works.
+        far = hydrants.distance(net_land(shapes[[part]], around)[0]) > rules.outlet_reach_m + _CORRIDOR_M
+        gap = gap[(gap <= rules.outlet_reach_m) & ~far & (taken.fillna(0) < rules.outlets_per_hydrant)]
         if len(gap):
             outlet[part] = hydrants["node_id"][gap.idxmin()]
         elif added := _with_hydrant(zone, routed, shapes[part], around) or _with_branch(
