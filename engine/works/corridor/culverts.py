@@ -6,6 +6,7 @@ import pandas as pd
 import shapely
 
 from ...core.arrays import Floats
+from ...core.log import Check
 from ...model.built import CANAL, DRAIN, OLD_ROAD, PIPED_DRAIN, ROAD, SIPHON, STREAM, VERGE_M, Works, works_in
 from ...model.context import Zone
 from ...routing.meetings import Crossings, crossings_of
@@ -14,6 +15,18 @@ from ..canals.bridges import SLAB_M, ramps_fill_m3, road_deck
 from ..drains.pipes import culvert_bore, culvert_loss
 from .levels import level_at, undersides
 
+STREAM_CULVERT = Check(
+    "stream-culvert",
+    "warning",
+    "Road {feature} crosses a stream on a culvert of {value:.0f} mm, sized only for the land that the terrain covers.",
+    "If the stream comes from further off, size the culvert for its own flood.",
+)
+STREAM_CULVERT_UNSIZED = Check(
+    "stream-culvert",
+    "warning",
+    "Road {feature} crosses a stream on a culvert of {value:.0f} mm, which is sized for no flood.",
+    "Give storm_mm_h, or size the culvert for the stream's own flood.",
+)
 # One structure serves crossings that lie this close together.
 _SHARED_M = 8.0
 # `crossing_price` buys a culvert up to this bore, and a larger one costs more in proportion.
@@ -67,6 +80,10 @@ def road_culverts(zone: Zone, roads: gpd.GeoDataFrame, around: Works) -> pd.Data
     if rules.storm_mm_h and len(found):
         flood = flood_l_s(Catchments(zone.ground, works.shapes).area_ha(found.xy), rules)
     ground, bore = zone.ground.at(found.xy), np.fmax(culvert_bore(np.nan_to_num(flood) / 1000, rules), _USUAL_BORE_M)
+    for name, place, metres in zip(works.name[found.row], found.xy, bore, strict=True):
+        zone.log.add(
+            STREAM_CULVERT if rules.storm_mm_h else STREAM_CULVERT_UNSIZED, place, feature=name, value=1000 * metres
+        )
     length, invert = found.length_m(rules.road_width_m + 2 * VERGE_M), ground - rules.stream_depth_m
     deck = np.maximum(ground, invert + bore + rules.culvert_cover_m)
     fill = ramps_fill_m3(np.nan_to_num(deck - ground), rules)
