@@ -27,7 +27,7 @@ from ..engine.model.schema import LAYERS
 from ..engine.model.styles.looks import LOOKS
 from .interface import tr
 from .levelled import LEVELLED, style_levelled
-from .open_layers import LOADED_STYLE, Table, load_style, put_down, repoint, table_read_by
+from .open_layers import LOADED_STYLE, Table, load_style, put_down, repoint, styled_alike, table_read_by
 
 PACKAGE = "design.gpkg"
 RUNS = "runs"
@@ -113,10 +113,11 @@ def show_package(project: QgsProject, package: Path, replacing: Path | None = No
         if group := find_group(project, replacing):
             _name(project, group, package)
         project.removeMapLayers([layer.id() for layer in open_tables(project, replacing.with_name(LEVELLED)).values()])
+        alike = styled_alike(package, replacing)
         for table, layer in open_tables(project, replacing).items():
             put_down(layer)
             subset = f"|subset={layer.subsetString()}" if layer.subsetString() else ""
-            repoint(layer, source_of(package, table) + subset, "ogr")
+            repoint(layer, source_of(package, table) + subset, "ogr", same_style=table in alike)
         _add_levelled(project, package)
     already_open = open_tables(project, package)
     for table in tables_to_show(package):

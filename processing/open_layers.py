@@ -7,6 +7,7 @@ their files for the length of the run. They keep their place in the project, in 
 from collections.abc import Callable, Iterator
 from concurrent.futures import Future, wait
 from contextlib import contextmanager
+from functools import lru_cache
 from pathlib import Path
 from typing import Any, NamedTuple
 
@@ -33,6 +34,12 @@ from .interface import tr
 # The stored style as it was loaded, which tells whether the user has changed it since.
 LOADED_STYLE = "ardeusi/loaded_style"
 _DEFAULT_STYLE = "Ardeusi"
+_STYLES_AND_CHOICES = """
+SELECT f_table_name, group_concat(styleQML)
+    || (SELECT group_concat(name) FROM pragma_table_info(f_table_name))
+    || (SELECT group_concat(zone) FROM zones)
+    || (SELECT coalesce(group_concat(material || ' ' || dn_mm || ' ' || pn_bar), '') FROM catalogue)
+FROM layer_styles GROUP BY f_table_name"""
 
 
 class Table(NamedTuple):
@@ -43,7 +50,12 @@ class Table(NamedTuple):
 
 
 def table_read_by(layer: QgsMapLayer | None) -> Table | None:
-    parts = QgsProviderRegistry.instance().decodeUri(layer.providerType(), layer.source()) if layer else {}
+    return _table_at(layer.providerType(), layer.source()) if layer else None
+
+
+@lru_cache(maxsize=512)
+def _table_at(provider: str, source: str) -> Table | None:
+    parts = QgsProviderRegistry.instance().decodeUri(provider, source)
     return Table(Path(parts["path"]).resolve(), parts.get("layerName") or "") if parts.get("path") else None
 
 
@@ -72,14 +84,24 @@ def was_edited(package: Path) -> bool:
 
 def last_changes(package: Path) -> dict[str, str]:
     """GeoPackage dates each table's last change."""
+    return dict(_selected(package, "SELECT table_name, last_change FROM gpkg_contents"))
+
+
+def styled_alike(package: Path, other: Path) -> set[str]:
+    """The tables that have the same stored styles in two designs, and the same choices in their forms."""
+    own, others = (dict(_selected(file, _STYLES_AND_CHOICES)) for file in (package, other))
+    return {table for table, look in own.items() if others.get(table) == look}
+
+
+def _selected(package: Path, query: str) -> list[tuple[str, str]]:
     try:
         file = ogr.Open(str(package))
-        result = file.ExecuteSQL("SELECT table_name, last_change FROM gpkg_contents")
-    except (RuntimeError, AttributeError):  # GDAL either raises or returns None, as it has been set to.
-        return {}
-    dates = {row.GetField(0): row.GetField(1) for row in result}
+        result = file.ExecuteSQL(query)
+        rows = [(row.GetField(0), row.GetField(1)) for row in result]
+    except (RuntimeError, AttributeError, TypeError):  # GDAL either raises or returns None, as it has been set to.
+        return []
     file.ReleaseResultSet(result)
-    return dates
+    return rows
 
 
 def put_down(layer: QgsVectorLayer) -> None:
@@ -117,10 +139,10 @@ def note_style(layer: QgsVectorLayer) -> None:
     layer.setCustomProperty(LOADED_STYLE, _symbols(layer))
 
 
-def repoint(layer: QgsMapLayer, source: str, provider: str) -> None:
+def repoint(layer: QgsMapLayer, source: str, provider: str, same_style: bool = False) -> None:
     """The stored style follows the new data, as with a new pipe size, unless the user has restyled the layer."""
     is_vector = isinstance(layer, QgsVectorLayer)
-    as_loaded = is_vector and layer.customProperty(LOADED_STYLE) == _symbols(layer)
+    as_loaded = is_vector and not same_style and layer.customProperty(LOADED_STYLE) == _symbols(layer)
     layer.setDataSource(source, layer.name(), provider, QgsDataProvider.ProviderOptions())
     if as_loaded:
         load_style(layer)

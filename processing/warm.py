@@ -1,4 +1,4 @@
-"""Workers started ahead of their work, so that the desktop does not wait while the engine is imported."""
+"""Workers that start ahead of their work and stay after it, so that a recompute finds the engine warm."""
 
 import json
 import threading
@@ -38,20 +38,17 @@ class Workers:
     ) -> Answer:
         """Raises InputError with each problem's key, Cancelled, or QgsProcessingException if there is no engine."""
         interpreter = find_interpreter(is_cancelled, _log)
-        child, is_last = self._take(interpreter), request.get("step") == "design"
+        child = self._take(interpreter)
         try:
-            if is_last:
-                self._keep(interpreter, _start(interpreter))
             reply = _exchange(child, request, is_cancelled, on_progress)
         except BaseException:
             child.end()
             raise
-        if is_last:
+        if "traceback" in reply:  # Nothing of a run that went wrong may pass to the next.
             child.end()
-        else:
-            self._keep(interpreter, child)
-        if "traceback" in reply:
             _log(reply["traceback"])
+        else:
+            self._keep(interpreter, child, even_over_another=request.get("step") == "design")
         if "problems" in reply:
             raise InputError(*(Problem(text, key) for key, text in reply["problems"]))
         return dict(reply["answer"])
@@ -71,12 +68,14 @@ class Workers:
             idle[1].end()
         return _start(interpreter)
 
-    def _keep(self, interpreter: Interpreter, child: Child) -> None:
+    def _keep(self, interpreter: Interpreter, child: Child, even_over_another: bool = False) -> None:
+        """The one that made the last design remembers it, and so is the one to keep."""
+        spare: tuple[Interpreter, Child] | None = interpreter, child
         with self.lock:
-            if not (spare := self.closed or self.idle is not None):
-                self.idle = interpreter, child
+            if not self.closed and (even_over_another or self.idle is None):
+                spare, self.idle = self.idle, spare
         if spare:
-            child.end()
+            spare[1].end()
 
 
 def _start(interpreter: Interpreter) -> Child:

@@ -22,6 +22,12 @@ def core_count() -> int:
     return (len(os.sched_getaffinity(0)) if hasattr(os, "sched_getaffinity") else os.cpu_count()) or 1
 
 
+def stop_forking() -> None:
+    """For a process that goes on after a design, in which a solver may have started threads."""
+    global CAN_FORK
+    CAN_FORK = False
+
+
 def forked(
     work: Callable[[Item], Answer], items: Sequence[Item], even_one: bool = False
 ) -> Generator[tuple[int, Answer], None, None]:

@@ -81,6 +81,7 @@ class Panel(QgsDockWidget):
             QTimer.singleShot(0, self._zoom_to_design)  # Once the panel has taken its room from the map.
 
     def refresh(self, wanted: SavedDesign | None = None) -> None:
+        self.later.stop()
         found = designs_in(self.project)
         arrived = [design for design in found if design not in self.designs]
         if arrived and not self.designs:
