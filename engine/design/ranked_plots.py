@@ -13,6 +13,7 @@ from ..economics.ranking import Holding, worst_first
 from ..files.study.zone_field import as_texts
 from ..model.context import Part
 from ..model.figures.zone import ZoneFigures
+from .drawn.earlier_routes import Routes
 from .results.appraisal import yearly_benefits
 from .rounds import Rounds
 
@@ -26,6 +27,7 @@ class Trial:
     plots: list[gpd.GeoDataFrame]  # as offered to the zones
     works: list[Part]
     figures: list[ZoneFigures]
+    routes: Routes | None
     findings: list[Finding]
 
 
@@ -33,7 +35,7 @@ class RankedPlots:
     """The served plots of some zones of a trial, in the order in which they are given up."""
 
     def __init__(self, rounds: Rounds, trial: Trial, zones: Sequence[int], for_water: bool) -> None:
-        self.trial = trial
+        self.trial, self._estimates = trial, dict[str, Floats]()
         served = {at: (plots := trial.works[at].layers["plots"])[plots["served"].astype(bool)] for at in zones}
         self.served = {at: plots for at, plots in served.items() if len(plots)}
         self.by_margins = all(yearly_benefits(plots).notna().all() for plots in self.served.values())
@@ -55,6 +57,11 @@ class RankedPlots:
 
     def estimates(self, measure: str) -> Floats:
         """With none of the plots given up, then one, and so on."""
+        if measure not in self._estimates:
+            self._estimates[measure] = self._estimated(measure)
+        return self._estimates[measure]
+
+    def _estimated(self, measure: str) -> Floats:
         if measure == "outlay_per_ha":
             return self.estimates("outlay") / self.estimates("area").clip(min=1e-9)
         if measure == "outlay":

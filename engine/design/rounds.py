@@ -1,6 +1,6 @@
 """Work that zones do by themselves, in turn or side by side, with the same result."""
 
-from collections.abc import Callable, Mapping, Sequence
+from collections.abc import Callable, Mapping, Sequence, Sized
 from contextlib import closing
 from dataclasses import dataclass, replace
 from typing import Any, Generic, TypeVar
@@ -43,6 +43,10 @@ class Rounds:
 
     def part(self, start: float, end: float) -> "Rounds":
         return replace(self, log=self.log.part(start, end))
+
+    def share(self, number: int, of: Sized) -> "Rounds":
+        """The part for one of several equal steps."""
+        return self.part(number / len(of), (number + 1) / len(of))
 
     def seeing(self, built: Callable[[int], Built]) -> "Rounds":
         """`built` gives what the zone of each number must fit in with."""

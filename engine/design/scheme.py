@@ -15,10 +15,11 @@ from ..files.rasters import write_grid
 from ..files.saving.checks import checks_layer
 from ..files.saving.folder import Writer
 from ..files.saving.package import conformed
-from ..files.saving.store import design_writers
+from ..files.saving.store import PACKAGE, design_writers
 from ..model.context import Part, Site
 from ..model.design import Design
 from ..model.figures.zone import ZoneFigures
+from ..model.memory import Memory
 from ..model.schema import LAYERS
 from ..model.study import Study
 from ..site.agronomy.water import mix_on, water_figures
@@ -26,10 +27,12 @@ from ..site.levelling.surface import levelled_grid
 from ..site.plots.links import link_parcels
 from ..works.corridor.clashes import check_clashes
 from .district import design_zones
+from .drawn.earlier_routes import Routes, save_routes
 from .drawn.stable_ids import earlier_ids, renamed
 from .marginal import with_marginal_costs
 from .plausibility import check_plausibility
 from .prepare import Brief, plots_of, read_briefs
+from .ranked_plots import Trial
 from .results.appraisal import appraisal_of
 from .results.background import background_layers, ground_profiles
 from .results.easements import easements_layer
@@ -53,6 +56,7 @@ class DesignedZone:
 class Finished:
     design: Design
     site: Site
+    routes: Routes | None
 
     def writers(self, documents: bool, log: Log) -> dict[str, Writer]:
         """Every file of the design's folder, by name."""
@@ -70,6 +74,8 @@ class Finished:
         def announced(name: str, done: float, path: Path) -> None:
             log.progress(done, f"Writing {name}")
             writers[name](path)
+            if name == PACKAGE and self.routes:
+                save_routes(path, self.routes)
 
         return {name: partial(announced, name, number / len(writers)) for number, name in enumerate(writers)}
 
@@ -82,7 +88,8 @@ def design_study(study: Study, log: Log, may_fork: bool = False) -> Finished:
     briefs = read_briefs(study, log)
     site, rounds = briefs[0].zone.site, Rounds.of(briefs, log.part(_READ, 1), may_fork)
     plots = rounds.part(0, 0.15).each("Cutting plots", plots_of)
-    parts, figures, selection = design_chosen_land(rounds.part(0.15, 0.97), plots, _designed)
+    chosen, selection = design_chosen_land(rounds.part(0.15, 0.97), plots, _designed)
+    parts, figures = chosen.works, chosen.figures
     layers = {name: _stacked(name, [part.layers.get(name) for part in parts], site) for name in LAYERS}
     layers["catalogue"] = layers["catalogue"].drop_duplicates(ignore_index=True)
     layers |= {name: conformed(name, layer, site.crs) for name, layer in background_layers(site, layers).items()}
@@ -95,13 +102,13 @@ def design_study(study: Study, log: Log, may_fork: bool = False) -> Finished:
     worth = {"appraisal": appraisal_of(study, zones, layers, log)} | ({"selection": selection} if selection else {})
     sources = {brief.zone.name: brief.zone.source.xy for brief in briefs}
     layers["checks"] = conformed("checks", checks_layer(log.findings, sources, site.crs, study.language), site.crs)
-    return Finished(Design(layers, summary_of(study, site.crs, zones, layers) | plain(worth)), site)
+    return Finished(Design(layers, summary_of(study, site.crs, zones, layers) | plain(worth)), site, chosen.routes)
 
 
-def _designed(rounds: Rounds, plots: list[gpd.GeoDataFrame]) -> tuple[list[Part], list[ZoneFigures]]:
-    works = design_zones(rounds.part(0, 0.95), plots)
+def _designed(rounds: Rounds, plots: list[gpd.GeoDataFrame]) -> Trial:
+    works, routes = design_zones(rounds.part(0, 0.95), plots)
     designed = rounds.part(0.95, 1).each("Summing up", _summed_up, works)
-    return [one.part for one in designed], [one.summary for one in designed]
+    return Trial(plots, [one.part for one in designed], [one.summary for one in designed], routes, rounds.log.findings)
 
 
 def _check_whole(briefs: list[Brief], figures: list[ZoneFigures], layers: dict[str, pd.DataFrame], log: Log) -> None:
@@ -129,9 +136,13 @@ def _summed_up(brief: Brief, part: Part) -> DesignedZone:
 
 def _zone_row(name: str, plots: gpd.GeoDataFrame, figures: ZoneFigures) -> gpd.GeoDataFrame:
     row = {field.name: [figures.get(field.name, np.nan)] for field in LAYERS["zones"].fields} | {"zone": [name]}
-    return gpd.GeoDataFrame(row, geometry=[shapely.union_all(plots.geometry.values, grid_size=0.001)], crs=plots.crs)
+    shapes = plots.geometry.to_numpy()
+    outline = Memory("zone outline").recall(shapes, lambda: shapely.union_all(shapes, grid_size=0.001))
+    return gpd.GeoDataFrame(row, geometry=[outline], crs=plots.crs)
 
 
 def _stacked(name: str, frames: list[pd.DataFrame | None], site: Site) -> pd.DataFrame:
     filled = [conformed(name, frame, site.crs) for frame in frames if frame is not None and len(frame)]
-    return pd.concat(filled, ignore_index=True) if filled else conformed(name, None, site.crs)
+    if len(filled) > 1:
+        return pd.concat(filled, ignore_index=True)
+    return filled[0] if filled else conformed(name, None, site.crs)

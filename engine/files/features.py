@@ -2,7 +2,7 @@
 
 import warnings
 from collections.abc import Iterator
-from contextlib import contextmanager
+from contextlib import contextmanager, suppress
 
 import geopandas as gpd
 import numpy as np
@@ -69,6 +69,10 @@ def read_features(spec: LayerSpec, kind: Kind | None = None) -> gpd.GeoDataFrame
 
 
 def _layer_names(dataset: Dataset, spec: LayerSpec, kind: Kind | None) -> list[str]:
+    if dataset.layer and dataset.path.suffix.lower() == ".gpkg":  # Listing its layers would open every one.
+        with suppress(*_GDAL_ERRORS):
+            if (about := pyogrio.read_info(dataset.path, layer=dataset.layer))["geometry_type"]:
+                return [about["layer_name"]]
     types = {str(name): geometry for name, geometry in pyogrio.list_layers(dataset.path) if geometry}
     if not types:
         raise InputError(tell("{path}: it holds no geometry. Give a layer that can be drawn on a map.", path=spec.path))

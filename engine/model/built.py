@@ -92,6 +92,11 @@ class Built:
     def with_works(self, works: Works) -> "Built":
         return replace(self, works=self.works + works)
 
+    def with_plots(self, plots: Sequence[pd.DataFrame], *own: int) -> "Built":
+        """With the plots of all zones but some, by number."""
+        others = [frame["geometry"].to_numpy() for at, frame in enumerate(plots) if at not in own]
+        return replace(self, plots=np.concatenate([self.plots, *others]))
+
 
 def existing_works(streams: shapely.Geometry | Geometries, roads: shapely.Geometry | Geometries) -> Works:
     def lines(shapes: shapely.Geometry | Geometries) -> Geometries:

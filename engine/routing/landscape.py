@@ -28,7 +28,7 @@ _MOST_SAMPLES = 400
 # A line runs beside a work up to this far beyond the verge.
 _BESIDE_M = 2.0
 # The least room between the edges of two works, and between a work and an outlet's chamber.
-_TIGHT_M = 0.15
+TIGHT_M = 0.15
 # The slope across a work is taken over this distance to each side.
 _CROSS_FALL_M, _LEVEL_M = 25.0, 0.02
 
@@ -89,7 +89,7 @@ class Landscape:
         window = shapely.box(west - margin, south - margin, east + margin, north + margin)
         near = built.works[shapely.intersects(window, built.works.shapes)]
         self.works, outlets = near[~near.are(*OUTLETS)], near.only(*OUTLETS)
-        self._outlet_room_m = (outlets.width_m.max(initial=0) + width_m) / 2 + _TIGHT_M
+        self._outlet_room_m = (outlets.width_m.max(initial=0) + width_m) / 2 + TIGHT_M
         at_ends = shapely.STRtree(outlets.shapes).query(shapely.points(ends), "dwithin", self._outlet_room_m)[1]
         self._outlets = shapely.STRtree(outlets.shapes if pass_by else np.delete(outlets.shapes, at_ends))
         obstacles = shapely.get_parts(site.obstacles)
@@ -97,7 +97,7 @@ class Landscape:
         self.window = shapely.GeometryCollection([window, self.obstacles.envelope.buffer(20)]).envelope
         self.roads, self.streams = (_clipped(lines, window) for lines in (site.roads, site.streams))
         self._all = self.works + existing_works(self.streams, self.roads)
-        self._touching_m = (self._all.width_m + width_m) / 2 + _TIGHT_M
+        self._touching_m = (self._all.width_m + width_m) / 2 + TIGHT_M
         self._pieces = Pieces(self._all, np.maximum(self._touching_m + VERGE_M + _BESIDE_M, _CLEARANCE_M))
         plotted = np.r_[plots, built.plots[shapely.intersects(window, built.plots)]]
         self.fields = np.r_[plotted, _other_fields(site.parcels.geometry.to_numpy(), plotted, window)]
@@ -187,7 +187,7 @@ class Landscape:
     def verges_by(self, xy: Floats) -> Floats:
         """Where a line would pass these places on the works: square to them, on both sides."""
         point, piece, way = self._pieces.near(xy)
-        on_work = (np.hypot(*way.T) < _TIGHT_M) & (self._pieces.row[piece] < len(self.works))
+        on_work = (np.hypot(*way.T) < TIGHT_M) & (self._pieces.row[piece] < len(self.works))
         point, piece = point[on_work], piece[on_work]
         room = self.works.clearance_m[self._pieces.row[piece]] + self.width_m / 2
         aside = room[:, None] * self._pieces.heading[piece][:, ::-1] * (-1, 1)

@@ -1,39 +1,119 @@
+import shutil
+import sqlite3
+from contextlib import closing
+
 import geopandas as gpd
 import pandas as pd
 import pytest
 import shapely
 
 import ardeusi
+from ardeusi.engine.design import services
+from ardeusi.engine.model import memory
 from support.shared import EXAMPLE
 
 STUDY = EXAMPLE / "study.toml"
+REACH_M = 20
+
+
+def designed(output=None, edited=None, **settings):
+    return ardeusi.design(STUDY, output, documents=False, edited=edited, settings={"outlet_reach_m": 60} | settings)
 
 
 @pytest.fixture(scope="module")
 def first(tmp_path_factory):
     folder = tmp_path_factory.mktemp("first")
-    return ardeusi.design(STUDY, folder, documents=False), folder / "design.gpkg"
+    return designed(folder), folder / "design.gpkg"
 
 
-def test_a_second_recompute_gives_the_same_without_routing_roads_and_drains_again(first):
+@pytest.fixture
+def routed(monkeypatch):
+    """Grows whenever drains are routed."""
+    calls, plan_drains = [], services.plan_drains
+    monkeypatch.setattr(services, "plan_drains", lambda *given: calls.append(1) or plan_drains(*given))
+    return calls
+
+
+def with_hydrant_at(package, name, place, folder):
+    folder.mkdir(exist_ok=True)
+    edited = shutil.copyfile(package, folder / "design.gpkg")
+    nodes = gpd.read_file(edited, layer="nodes")
+    nodes.loc[nodes["node_id"] == name, "geometry"] = place
+    nodes.to_file(edited, layer="nodes")
+    return edited
+
+
+def far_from_roads(design):
+    """A hydrant, its place, and one that is within reach of its plots but of no road, and clear of the drains."""
+    layers = design.layers
+    hydrant = layers["nodes"].query("kind == 'hydrant'").sort_values("node_id").iloc[0]
+    room = shapely.intersection_all(layers["plots"].query("node_id == @hydrant.node_id").buffer(59))
+    room -= layers["roads"].buffer(REACH_M + 5).union_all() | layers["drains"].buffer(8).union_all()
+    return hydrant.node_id, hydrant.geometry, shapely.get_point(shapely.shortest_line(room, hydrant.geometry), 0)
+
+
+def assert_same(one, other, names):
+    for name in names:
+        pd.testing.assert_frame_equal(one.layers[name], other.layers[name], obj=name)
+
+
+def test_without_an_edit_roads_and_drains_are_kept_as_they_are(first, routed):
     design, package = first
-    cold = ardeusi.design(STUDY, edited=package)
-    for name in ("roads", "drains"):
-        assert cold.layers[name].geom_equals_exact(design.layers[name], 0.001).all()
-    warm = ardeusi.design(STUDY, edited=package)
-    for name, layer in cold.layers.items():
-        pd.testing.assert_frame_equal(warm.layers[name], layer)
+    again = designed(edited=package)
+    assert not routed
+    assert_same(again, design, ("roads", "drains"))
+    assert again.summary["totals"] == pytest.approx(design.summary["totals"])
+
+
+def test_a_moved_hydrant_gets_a_spur_which_goes_when_it_is_moved_back(first, routed, tmp_path):
+    design, package = first
+    name, home, away = far_from_roads(design)
+    edited = with_hydrant_at(package, name, away, tmp_path / "edited")
+    moved = designed(tmp_path / "moved", edited=edited)
+    assert moved.passed and moved.layers["roads"].distance(away).min() <= REACH_M
+    assert moved.layers["roads"].length.sum() > design.layers["roads"].length.sum() - REACH_M
+    assert not moved.layers["checks"]["rule"].isin(["same-ground", "no-road-access"]).any()
+
+    edited = with_hydrant_at(tmp_path / "moved" / "design.gpkg", name, home, tmp_path / "back")
+    assert_same(designed(edited=edited), design, ["roads"])
+    assert not routed
+
+
+def test_a_process_that_remembers_gives_what_a_new_one_gives(first, tmp_path, monkeypatch):
+    design, package = first
+    name, _, away = far_from_roads(design)
+    edited = with_hydrant_at(package, name, away, tmp_path)
+    cold = designed(edited=edited)
+    monkeypatch.setattr(memory, "_runs", [])
+    for earlier in (package, edited):
+        memory.start_run()
+        warm = designed(edited=earlier)
+    assert memory._runs[0].keys() & memory._runs[1].keys()
+    assert memory._runs[0].keys() - memory._runs[1].keys()
+    assert_same(warm, cold, cold.layers)
 
 
 def test_roads_and_drains_make_way_for_a_moved_hydrant(first, tmp_path):
     design, package = first
-    drain = design.layers["drains"].query("zone == 'B'").union_all()
-    nodes = gpd.read_file(package, layer="nodes")
-    last = nodes.query("kind == 'hydrant'").geometry.y.idxmin()
-    nodes.loc[last, "geometry"] = place = shapely.get_point(shapely.shortest_line(drain, nodes.geometry[last]), 0)
-    (edited := tmp_path / "design.gpkg").write_bytes(package.read_bytes())
-    nodes.to_file(edited, layer="nodes")
-    moved = ardeusi.design(STUDY, edited=edited)
+    drain, hydrants = design.layers["drains"].query("zone == 'B'").union_all(), design.layers["nodes"]
+    last = hydrants.loc[hydrants.query("kind == 'hydrant'").geometry.y.idxmin()]
+    place = shapely.get_point(shapely.shortest_line(drain, last.geometry), 0)
+    moved = designed(edited=with_hydrant_at(package, last.node_id, place, tmp_path))
     assert moved.passed and moved.layers["nodes"].distance(place).min() < 0.01
     for name, width in (("drains", "land_w_m"), ("roads", "width_m")):
         assert (moved.layers[name].distance(place) > moved.layers[name][width] / 2 + 0.5).all()
+
+
+@pytest.mark.parametrize("change", ["rule", "plot", "drains", "record"])
+def test_roads_and_drains_are_routed_afresh_after(first, routed, tmp_path, change):
+    edited = shutil.copyfile(first[1], tmp_path / "design.gpkg")
+    if change == "plot":
+        plots = gpd.read_file(edited, layer="plots")
+        plots.assign(served=plots.index != len(plots) - 1).to_file(edited, layer="plots")
+    elif change == "drains":
+        gpd.read_file(edited, layer="drains")[1:].to_file(edited, layer="drains")
+    elif change == "record":
+        with closing(sqlite3.connect(edited)) as database, database:
+            database.execute("UPDATE gpkg_metadata SET metadata = '{}' WHERE md_standard_uri = 'urn:ardeusi:routes'")
+    assert designed(edited=edited, road_reach_m=25 if change == "rule" else REACH_M).passed
+    assert routed

@@ -165,7 +165,7 @@ class DrawnReader:
     def _edited_layers(self, design: Path) -> dict[str | None, LayerSpec]:
         if design not in self._filled:
             finish_interrupted(design.parent)
-            self._filled[design] = layers_of_design(design, {*_KINDS, *_IDLE_LAYERS.values()})
+            self._filled[design] = layers_of_design(design)
         return {name: LayerSpec(design, name, key="edited design") for name in self._filled[design]}
 
     def _edited_rows(self, layer: LayerSpec, name: str, spec: ZoneSpec, log: Log) -> gpd.GeoDataFrame:

@@ -8,6 +8,7 @@ import pandas as pd
 import shapely
 
 from ...model.context import Site, Zone
+from ...model.memory import Memory
 from ...routing.lines import stations_along
 from ...site.terrain.contours import trace_contours
 
@@ -29,7 +30,7 @@ def background_layers(site: Site, layers: Mapping[str, pd.DataFrame]) -> dict[st
 
     return {
         "parcels": site.parcels[site.parcels.intersects(window)],
-        "contours": trace_contours(site.ground, bounds),
+        "contours": Memory("contours", site.ground).recall(bounds, lambda: trace_contours(site.ground, bounds)),
         "streams": within(site.streams, 1),
         "old_roads": within(site.roads, 1),
         "obstacles": within(site.obstacles, 2),

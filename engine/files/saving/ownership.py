@@ -14,7 +14,7 @@ from datetime import datetime
 from enum import Enum
 from pathlib import Path
 
-from .package_digest import bears_one_date, package_digest, package_seal, seal_package
+from .package_sql import bears_one_date, package_digest, package_seal, seal_package
 
 RECORD = ".ardeusi.json"
 SUMMARY = "summary.json"

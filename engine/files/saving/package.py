@@ -1,10 +1,13 @@
 """Layers as a GeoPackage, in the declared schema."""
 
+import re
+import sqlite3
 import warnings
 from collections.abc import Collection, Iterator, Mapping
 from contextlib import contextmanager
 from functools import lru_cache
 from pathlib import Path
+from typing import Any
 
 import geopandas as gpd
 import numpy as np
@@ -19,7 +22,7 @@ from ...core.version import DESIGN_FORMAT
 from ...model.schema import LAYERS
 from ..datasets import gdal_option, readable
 from ..numbers import column_numbers
-from .package_digest import NO_DATE
+from .package_sql import NO_DATE, contents
 
 _FORMAT_KEY = "ARDEUSI_FORMAT"
 # The file is a draft until it is whole, and is then flushed once.
@@ -30,39 +33,41 @@ _RESERVED = ("fid", "geom")
 def conformed(name: str, frame: pd.DataFrame | None, crs: pyproj.CRS | None) -> pd.DataFrame:
     """A layer with all of its declared fields, typed and in order, followed by the user's own."""
     layer = LAYERS[name]
-    frame = pd.DataFrame() if frame is None else frame.reset_index(drop=True)
+    frame = pd.DataFrame() if frame is None else frame
+    given, blanks = dict(pd.DataFrame(frame).items()), _blanks(len(frame))
     columns = {
-        field.name: _typed(frame[field.name], field.type) if field.name in frame else _blanks(len(frame))[field.type]
+        field.name: _typed(given[field.name], field.type) if field.name in given else blanks[field.type]
         for field in layer.fields
     }
-    own = {column: frame[column] for column in frame if column not in columns and column != "geometry"}
-    table = pd.DataFrame(columns | own, index=frame.index)
+    own = {name: values.array for name, values in given.items() if name not in columns and name != "geometry"}
     if layer.geometry is None:
-        return table
+        return pd.DataFrame(columns | own)
     shapes = np.array(frame["geometry"] if len(frame) else [], dtype=object)
     if layer.geometry == "MultiPolygon":
         single = shapely.get_type_id(shapes) == shapely.GeometryType.POLYGON
         if single.any():
             shapes[single] = shapely.multipolygons(shapes[single, None])
-    return gpd.GeoDataFrame(table, geometry=gpd.GeoSeries(shapes, crs=crs))
+    return gpd.GeoDataFrame(columns | own | {"geometry": gpd.array.from_shapely(shapes, crs=crs)})
 
 
 @lru_cache(maxsize=16)
-def _blanks(length: int) -> dict[type, pd.Series]:
+def _blanks(length: int) -> dict[type, Any]:
     """Most fields of most layers are blank, and a data frame copies its columns."""
     return {kind: _typed(pd.Series(np.full(length, np.nan)), kind) for kind in (str, float, int, bool)}
 
 
-def _typed(values: pd.Series, kind: type) -> pd.Series:
+def _typed(values: pd.Series, kind: type) -> Any:
+    """As an array."""
     if values.dtype == kind and kind in (float, bool):
-        return values
+        return values.to_numpy()
     if kind is str:
-        return values.astype(object).where(values.notna(), "").astype(str)
+        texts = values.to_numpy(dtype=object, na_value="")
+        return texts if pd.api.types.infer_dtype(texts) == "string" else np.array(list(map(str, texts)), dtype=object)
     is_numeric = pd.api.types.is_numeric_dtype(values)
-    numbers = pd.Series(values.to_numpy(float, na_value=np.nan) if is_numeric else column_numbers(values), values.index)
+    numbers = np.asarray(values.to_numpy(float, na_value=np.nan) if is_numeric else column_numbers(values))
     if kind is bool:
-        return numbers.fillna(0) != 0
-    return numbers.round().astype("Int64") if kind is int else numbers
+        return np.nan_to_num(numbers) != 0
+    return pd.array(numbers.round(), dtype="Int64") if kind is int else numbers
 
 
 def write_package(path: Path, layers: Mapping[str, pd.DataFrame]) -> None:
@@ -78,6 +83,8 @@ def write_package(path: Path, layers: Mapping[str, pd.DataFrame]) -> None:
                 geometry_type=kind,
                 # On the dataset, it would make GDAL leave an .aux.xml beside the file at every reading.
                 layer_metadata={_FORMAT_KEY: str(DESIGN_FORMAT)},
+                # Every index slows each later opening of the file.
+                layer_options={"SPATIAL_INDEX": "NO" if frame.empty else "YES"},
                 # QGIS 3.22 warns about later versions.
                 dataset_options={"VERSION": "1.2"},
             )
@@ -105,29 +112,32 @@ def read_package(path: Path, names: Collection[str] = tuple(LAYERS)) -> dict[str
 
 def read_stored(path: Path, names: Collection[str]) -> dict[str, pd.DataFrame]:
     """Those of the named layers that have features, not yet `conformed`."""
-    with _opened(path) as (dataset, present):
-        frames = {name: pyogrio.read_dataframe(dataset, layer=name) for name in names if name in present}
-    return {name: frame for name, frame in frames.items() if len(frame)}
+    with _opened(path) as (dataset, filled):
+        return {name: pyogrio.read_dataframe(dataset, layer=name) for name in names if name in filled}
 
 
-def layers_of_design(path: Path, names: Collection[str]) -> list[str]:
-    """Those of the named layers that have features."""
-    with _opened(path) as (dataset, present):
-        return [name for name in present if name in names and pyogrio.read_info(dataset, layer=name)["features"]]
+def layers_of_design(path: Path) -> list[str]:
+    """Those that have features."""
+    with _opened(path) as (_, filled):
+        return filled
 
 
 @contextmanager
 def _opened(path: Path) -> Iterator[tuple[Path, list[str]]]:
-    """GDAL's name for the file, and its declared layers. Refuses a file that is no design, or one of a later format."""
+    """GDAL's name for the file, and its declared layers that have features.
+
+    Refuses a file that is no design, or one of a later format.
+    """
+    no_design = tell("{path} is not a design: it has no readable 'plots' layer. Name a design.gpkg.", path=path)
     try:
         with readable(path, None) as dataset:
-            metadata = pyogrio.read_info(dataset.path, layer="plots")["layer_metadata"] or {}
-            check_format(int(metadata.get(_FORMAT_KEY, 1)), path)
-            yield dataset.path, [name for name, _ in pyogrio.list_layers(dataset.path) if name in LAYERS]
-    except (pyogrio.errors.DataSourceError, pyogrio.errors.DataLayerError):
-        raise InputError(
-            tell("{path} is not a design: it has no readable 'plots' layer. Name a design.gpkg.", path=path)
-        ) from None
+            has_rows, metadata = contents(dataset.path)
+            if "plots" not in has_rows:
+                raise InputError(no_design)
+            check_format(max(map(int, re.findall(rf'"{_FORMAT_KEY}">(\d+)', metadata)), default=1), path)
+            yield dataset.path, [name for name, filled in has_rows.items() if filled and name in LAYERS]
+    except (sqlite3.Error, pyogrio.errors.DataSourceError, pyogrio.errors.DataLayerError):
+        raise InputError(no_design) from None
 
 
 def check_format(version: int, path: Path) -> None:

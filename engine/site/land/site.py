@@ -28,6 +28,7 @@ from ...files.shapes import Kind
 from ...files.vectors import clean_layer, field_among, named, read_features
 from ...model.context import Site
 from ...model.ground import Ground
+from ...model.memory import Memory
 from ...model.study import LandSpec, LayerSpec, PointSpec, TerrainSpec
 from ..terrain.files import open_terrain
 from ..terrain.load import load_ground
@@ -178,6 +179,7 @@ def _read(
     places = [xy for xy in places if distance_to(xy, works) <= limits.FARTHEST_SOURCE_M]
     near = [shapely.Point(xy) for xy in places if files.may_cover(xy, crs, given)]
     ground, built = load_ground(files, np.array([*works, *near], dtype=object), crs, given, log.part(0.4, 1))
+    ground = Memory("ground").recall(ground, lambda: ground)  # Remembered plots then all hold one copy.
     return Site(crs, ground, parcels, input_crs=given, built_ground=built, **context)
 
 
@@ -223,7 +225,10 @@ def _context(
     parts = gpd.GeoDataFrame(geometry=shapes.single_parts(features.geometry.to_numpy())[0], crs=features.crs)
     dimensions = shapely.get_dimensions(parts.geometry.to_numpy())
     is_band = dimensions == 2
-    lines = list(centre_lines(canonical(cleaned(parts[is_band], "polygons")))) if is_band.any() else []
+    lines = []
+    if is_band.any():
+        bands = cleaned(parts[is_band], "polygons")
+        lines += list(Memory("centre lines").recall(bands, lambda: centre_lines(canonical(bands))))
     if not lines or (dimensions == 1).any():
         lines += list(shapes.rounded(cleaned(parts[~is_band], "lines"), DECIMALS))
     return shapely.MultiLineString(lines)

@@ -29,6 +29,10 @@ class Laid:
         layers = part.layers
         return cls(layers["plots"], layers["nodes"], layers[conveyance.links], conveyance, layers.get("structures"))
 
+    def without_rising_main(self) -> "Laid":
+        """As it was when roads and drains were routed."""
+        return replace(self, links=self.links[self.links["role"] != "rising"]) if "role" in self.links else self
+
     def in_outline(self) -> "Laid":
         """Mains as bare routes, so that roads and drains do not depend on how those are cut into pipes or ordered."""
         if self.by_canal:

@@ -1,11 +1,14 @@
 """What canals, drains, roads and streams leave of each plot."""
 
+from functools import partial
+
 import numpy as np
 import shapely
 
-from ...core.arrays import Geometries
+from ...core.arrays import Floats, Geometries
 from ...core.language import later
 from ...model.built import CANAL, DRAIN, OLD_ROAD, PIPED_DRAIN, ROAD, STREAM, VERGE_M, Works
+from ...model.memory import Memory
 from ...site.plots.shapes import as_one, polygons_of
 
 UNDER_WORKS_REASON = later("Canals, roads and drains take this strip.")
@@ -26,15 +29,18 @@ def net_land(plots: Geometries, works: Works) -> Geometries:
     works = works.only(CANAL, DRAIN, PIPED_DRAIN, ROAD, OLD_ROAD, STREAM)
     room = np.maximum(works.width_m + VERGE_M, _LEAST_GAP_M) / 2
     plot, work = shapely.STRtree(works.shapes).query(plots, "dwithin", distance=room.max(initial=0))
-    lines = works.shapes[work]
-    for pair in np.flatnonzero(shapely.get_num_points(lines) > 8):
-        margin = 3 * room[work[pair]] * np.array([-1, -1, 1, 1])
-        lines[pair] = shapely.clip_by_rect(lines[pair], *(plots[plot[pair]].bounds + margin))
-    strips = shapely.buffer(lines, room[work], cap_style="square", join_style="mitre", mitre_limit=1.5)
-    net = plots.copy()
-    for row, taken in zip(np.unique(plot), np.split(strips, np.flatnonzero(np.diff(plot)) + 1), strict=False):
-        net[row] = _farmed(plots[row].difference(shapely.union_all(taken)), plots[row])
+    net, memory = plots.copy(), Memory("net land")
+    for row, near in zip(np.unique(plot), np.split(work, np.flatnonzero(np.diff(plot)) + 1), strict=False):
+        given = plots[row], works.shapes[np.sort(near)], room[np.sort(near)]
+        net[row] = memory.recall(given, partial(_less_strips, *given))
     return net
+
+
+def _less_strips(plot: shapely.Geometry, lines: Geometries, room: Floats) -> shapely.Geometry:
+    window = np.add(plot.bounds, 3 * room.max() * np.array([-1, -1, 1, 1]))
+    lines = np.where(shapely.get_num_points(lines) > 8, shapely.clip_by_rect(lines, *window), lines)
+    strips = shapely.buffer(lines, room, cap_style="square", join_style="mitre", mitre_limit=1.5)
+    return _farmed(plot.difference(shapely.union_all(strips)), plot)
 
 
 def _farmed(left: shapely.Geometry, plot: shapely.Geometry) -> shapely.Geometry:

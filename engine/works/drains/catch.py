@@ -2,6 +2,7 @@
 
 from collections.abc import Sequence
 from dataclasses import dataclass
+from typing import NamedTuple
 
 import geopandas as gpd
 import numpy as np
@@ -26,6 +27,20 @@ _LEAST_SLOPE_M = 40.0
 _CORRIDOR_M, _GAP_M = 25.0, 8.0
 
 
+class Uncaught(NamedTuple):
+    """Higher land that sheds onto a plot with no catch drain, and the place where most enters."""
+
+    zone: int
+    plot_id: str
+    x: float
+    y: float
+    area_ha: float
+
+    def warn(self, zones: Sequence[Zone]) -> None:
+        limit = zones[0].rules.least_catchment_ha
+        zones[self.zone].log.add(RUNOFF, (self.x, self.y), feature=self.plot_id, value=self.area_ha, limit=limit)
+
+
 @dataclass(frozen=True)
 class Runoff:
     """`inflows.plot` numbers the rows of all the zones' plots together."""
@@ -45,12 +60,14 @@ class Runoff:
     def by_plot(self, count: int) -> Floats:
         return np.asarray(np.bincount(self.inflows.plot, self.inflows.area_ha, count), dtype=float)
 
-    def warn(self, zones: Sequence[Zone], zone_of_plot: Ints, names: Sequence[str]) -> None:
+    def uncaught(self, least_ha: float, zone_of_plot: Ints, names: Sequence[str]) -> list[Uncaught]:
         area, inflows = self.by_plot(len(names)), self.inflows
-        for row in np.flatnonzero(area >= zones[0].rules.least_catchment_ha).tolist():
-            place = inflows.xy[(inflows.area_ha * (inflows.plot == row)).argmax()]
-            limit = zones[0].rules.least_catchment_ha
-            zones[zone_of_plot[row]].log.add(RUNOFF, place, feature=names[row], value=area[row], limit=limit)
+        rows = np.flatnonzero(area >= least_ha).tolist()
+        places = (inflows.xy[(inflows.area_ha * (inflows.plot == row)).argmax()].tolist() for row in rows)
+        return [
+            Uncaught(int(zone_of_plot[row]), names[row], x, y, float(area[row]))
+            for row, (x, y) in zip(rows, places, strict=True)
+        ]
 
     def catch_edges(self, zone: Zone, shapes: Geometries, works: shapely.Geometry) -> tuple[Geometries, Inflows]:
         """The stretches of the plots' edges that need a catch drain, and the water that they catch.

@@ -3,7 +3,7 @@
 import numpy as np
 import shapely
 
-from ...core.arrays import Floats
+from ...core.arrays import Floats, Geometries, Ints
 from ...model.ground import Ground
 
 # A side is part of the low edge where the ground falls towards it at less than about 55° from square.
@@ -16,25 +16,31 @@ _SIMPLIFIED_M = 6.0
 _STEP_M = 15.0
 
 
-def low_edges(plot: shapely.Geometry, outlet: Floats, ground: Ground) -> list[tuple[shapely.LineString, float]]:
-    """The low edge of each main part of a plot, with the share of the plot that it drains."""
-    parts = shapely.get_parts(plot)
-    area = shapely.area(parts)
-    main = area >= _LEAST_PART * area.max()
-    shares = area[main] / area[main].sum()
-    return [(_low_edge(part, outlet, ground), share) for part, share in zip(parts[main], shares, strict=True)]
+def low_edges(plots: Geometries, outlets: Floats, ground: Ground) -> tuple[Ints, Geometries, Floats]:
+    """For each main part of each plot: the plot's number, the low edge, and the share of the plot that it drains."""
+    parts, plot = shapely.get_parts(plots, return_index=True)
+    area, largest = shapely.area(parts), np.zeros(len(plots))
+    np.maximum.at(largest, plot, area)
+    main = area >= _LEAST_PART * largest[plot]
+    parts, plot, area = parts[main], plot[main], area[main]
+    tolerance = np.minimum(_SIMPLIFIED_M, area / shapely.length(parts) / 2)
+    rings = shapely.get_exterior_ring(shapely.simplify(shapely.polygons(shapely.get_exterior_ring(parts)), tolerance))
+    rings = np.where(shapely.is_ccw(rings), rings, shapely.reverse(rings))
+    given = zip(parts, rings, ground.planes(parts), outlets[plot], strict=True)
+    edges = np.array([_low_edge(*own, ground) for own in given], dtype=object)
+    return plot, edges, area / np.bincount(plot, area)[plot]
 
 
-def _low_edge(part: shapely.Polygon, outlet: Floats, ground: Ground) -> shapely.LineString:
+def _low_edge(
+    part: shapely.Polygon, ring: shapely.LinearRing, rise: Floats, outlet: Floats, ground: Ground
+) -> shapely.LineString:
     """Whole sides, from the lowest point on both ways for as long as they catch more water than they are worth."""
-    ring = shapely.Polygon(part.exterior).simplify(min(_SIMPLIFIED_M, part.area / part.length / 2)).exterior
-    corners = shapely.get_coordinates(ring if ring.is_ccw else ring.reverse())[:-1]
-    rise = ground.plane(part)
+    corners = shapely.get_coordinates(ring)[:-1]
     level = np.hypot(*rise) < _LEVEL_SLOPE
     downhill = _away_from(outlet, part) if level else -rise
     downhill /= np.hypot(*downhill)
 
-    sides = np.roll(corners, -1, axis=0) - corners
+    sides = np.diff(shapely.get_coordinates(ring), axis=0)
     length = np.hypot(*sides.T)
     worth = sides[:, 1] * downhill[0] - sides[:, 0] * downhill[1] - _LEAST_FACING * length
     side = np.repeat(np.arange(len(sides)), np.ceil(length / _STEP_M).astype(int) + 1)
@@ -46,9 +52,9 @@ def _low_edge(part: shapely.Polygon, outlet: Floats, ground: Ground) -> shapely.
     # A corner belongs to two sides: the one that catches more wins.
     lowest = int((height - 1e-6 * worth[side] / length[side]).argmin())
     first = int(side[lowest])
-    others = np.roll(worth, -first)[1:]
-    after = int(np.r_[0, np.cumsum(others)].argmax())
-    before = int(np.r_[0, np.cumsum(others[after:][::-1])].argmax())
+    others = np.concatenate([worth[first + 1 :], worth[:first]])
+    after = int(np.append(0, others).cumsum().argmax())
+    before = int(np.append(0, others[after:][::-1]).cumsum().argmax())
     edge = corners[np.arange(first - before, first + after + 2) % len(corners)]
     if worth[first] < 0 and after and not before:
         edge[0] = points[lowest]

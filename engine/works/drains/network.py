@@ -16,7 +16,7 @@ from ...model.rules.service import ServiceRules
 from ..corridor.laid import Laid
 from .catch import Runoff
 from .reaches import Drainage, sized_drains
-from .routes import DrainStretch, route_drains
+from .routes import DrainPlan, DrainStretch, route_drains
 
 _TOUCHING_M = 120.0
 _SHARED_RULES = (*(rule.name for rule in fields(ServiceRules)), "cut_price_m3", "crossing_price")
@@ -37,18 +37,23 @@ def drained_together(zones: Sequence[Zone], laid: Sequence[Laid]) -> list[list[i
 
 def design_drains(zones: list[Zone], group: Sequence[Laid]) -> list[Drainage]:
     """Each zone's share of the group's drains."""
+    return sized_drains(zones, plan_drains(zones, group))
+
+
+def plan_drains(zones: list[Zone], group: Sequence[Laid]) -> DrainPlan:
     plots = pd.concat([laid.plots[["plot_id", "served", "geometry"]] for laid in group], ignore_index=True)
     zone_of_plot = np.repeat(np.arange(len(group)), [len(laid.plots) for laid in group])
+    names = plots["plot_id"].tolist()
     if not plots["served"].any():
-        return sized_drains(zones, [], [], plots.assign(zone=zone_of_plot, runoff_ha=0.0))
+        return DrainPlan([], [], names, [0.0] * len(zones), [])
     rules, runs, runoff = zones[0].rules, [], Runoff.onto(zones[0], plots)
-    if not (rules.design_drains and rules.storm_mm_h):
-        runoff.warn(zones, zone_of_plot, plots["plot_id"].tolist())
+    is_caught = rules.design_drains and rules.storm_mm_h
+    uncaught = [] if is_caught else runoff.uncaught(rules.least_catchment_ha, zone_of_plot, names)
     if rules.design_drains:
         outlets = np.concatenate([_outlets(zone, laid) for zone, laid in zip(zones, group, strict=True)])
-        runs = route_drains(zones[0], plots, outlets, np.concatenate([_spills(laid) for laid in group]), runoff)
-    table = plots.assign(zone=zone_of_plot, runoff_ha=runoff.by_plot(len(plots)))
-    return sized_drains(zones, runs, _owners(runs, plots, zone_of_plot), table)
+        runs = route_drains(zones[0], plots, outlets, np.concatenate([spills_of(laid) for laid in group]), runoff)
+    runoff_ha = np.bincount(zone_of_plot, runoff.by_plot(len(plots)), len(zones)).tolist()
+    return DrainPlan(runs, _owners(runs, plots, zone_of_plot), names, runoff_ha, uncaught)
 
 
 def _owners(runs: list[DrainStretch], plots: gpd.GeoDataFrame, zone_of_plot: Ints) -> list[int]:
@@ -64,7 +69,7 @@ def _outlets(zone: Zone, laid: Laid) -> Floats:
     return np.reshape([place.get(name, zone.source.xy) for name in laid.served["node_id"]], (-1, 2))
 
 
-def _spills(laid: Laid) -> Floats:
+def spills_of(laid: Laid) -> Floats:
     """The x, y and flow of each spillway and escape. Canals that come without their structures spill at their tails."""
     if not laid.by_canal:
         return np.zeros((0, 3))

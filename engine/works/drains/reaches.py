@@ -17,7 +17,7 @@ from ...site.land.runoff import flood_l_s
 from .grades import Grades
 from .levels import normal_depths, wetted_perimeter
 from .pipes import PIPE_MANNING_N, culvert_loss, pipe_price_m
-from .routes import DrainStretch
+from .routes import DrainPlan, DrainStretch
 from .setting_out import set_out
 
 DEEP_DRAIN = Check(
@@ -50,7 +50,7 @@ _ENDS = ["struct_id", "zone", "kind", "link_id", "q_ls", "crest_m", "cost", "geo
 class Drainage:
     """A zone's `drains` layer and the structures at which they end.
 
-    `of_plots` names the reach that takes each plot's water, and `runoff_ha` is the higher land that sheds onto them.
+    `of_plots` names the reach that drains each plot of its network, and `runoff_ha` is the higher land above its own.
     """
 
     drains: gpd.GeoDataFrame
@@ -59,8 +59,11 @@ class Drainage:
     runoff_ha: float
 
 
-def sized_drains(zones: list[Zone], runs: list[DrainStretch], owners: list[int], plots: pd.DataFrame) -> list[Drainage]:
-    """`owners` number the zone of each run. `plots` have their `plot_id`, `zone` by number, and `runoff_ha`."""
+def sized_drains(zones: list[Zone], plan: DrainPlan) -> list[Drainage]:
+    """Each zone's share of a network."""
+    for inflow in plan.uncaught:
+        inflow.warn(zones)
+    runs, owners = plan.runs, plan.owners
     drains, ends, of_plot = _no_drains(zones[0]), pd.DataFrame(columns=_ENDS), {}
     if runs:
         drains, run = _reaches(zones[0], runs)
@@ -73,12 +76,11 @@ def sized_drains(zones: list[Zone], runs: list[DrainStretch], owners: list[int],
             row: name for one, name in zip(runs, drains["drain_id"].iloc[lasts], strict=True) for row in one.plots
         }
         drains = drains.assign(to_id=onward).sort_values("order", kind="stable").drop(columns="order")
-    shares = []
-    for number, zone in enumerate(zones):
-        own, rows = drains[drains["zone"] == zone.name].reset_index(drop=True), plots[plots["zone"] == number]
+    shares, taking = [], {name: of_plot.get(row, "") for row, name in enumerate(plan.plot_ids)}
+    for zone, runoff_ha in zip(zones, plan.runoff_ha, strict=True):
+        own = drains[drains["zone"] == zone.name].reset_index(drop=True)
         _check_depths(zone, own)
-        taking = {name: of_plot.get(row, "") for row, name in rows["plot_id"].items()}
-        shares.append(Drainage(own, ends[ends["zone"] == zone.name], taking, float(rows["runoff_ha"].sum())))
+        shares.append(Drainage(own, ends[ends["zone"] == zone.name], taking, runoff_ha))
     return shares
 
 

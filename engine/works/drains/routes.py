@@ -12,10 +12,11 @@ from scipy import spatial
 
 from ...core.arrays import Flags, Floats, Geometries, Ints
 from ...model.context import Zone
+from ...model.rules import Rules
 from ...routing.corridors import Corridors, corridors_through, feature_points
 from ...routing.landscape import Landscape
 from ...routing.tidy import straightened
-from .catch import Runoff
+from .catch import Runoff, Uncaught
 from .descent import OUTFALL, UNDRAINED, Descent, Digging
 from .low_edges import low_edges
 from .outfalls import Outfalls, find_outfalls
@@ -51,6 +52,20 @@ class DrainStretch:
     plots: tuple[int, ...]
 
 
+@dataclass(frozen=True)
+class DrainPlan:
+    """The routes of one network, before they are set out. Its zones are numbered from 0.
+
+    `owners` number the zone of each run, and `runoff_ha` is the higher land that sheds onto each zone.
+    """
+
+    runs: list[DrainStretch]
+    owners: list[int]
+    plot_ids: list[str]
+    runoff_ha: list[float]
+    uncaught: list[Uncaught]
+
+
 @dataclass
 class _Sheet:
     """The forest of drains over the graph's nodes, and over the few more at its heads and ends."""
@@ -69,20 +84,18 @@ class _Sheet:
         return len(self.xy) - 1
 
 
+def least_width_m(rules: Rules) -> float:
+    return rules.min_drain_bed_m + 2 * rules.drain_side_z * rules.min_drain_depth_m
+
+
 def route_drains(
     zone: Zone, plots: gpd.GeoDataFrame, outlets: Floats, spills: Floats, runoff: Runoff
 ) -> list[DrainStretch]:
     """`outlets` has a row for each served plot; `spills` has the x, y and flow of each spillway and escape."""
     rules, rows, shapes = zone.rules, np.flatnonzero(plots["served"]), plots.geometry.to_numpy()
-    width = rules.min_drain_bed_m + 2 * rules.drain_side_z * rules.min_drain_depth_m
-    land, left = Landscape(zone, shapes, spills[:, :2], width), shapes.copy()
-    left[rows] = _less_ways(shapes[rows], land)
-    found = [
-        (row, edge, share)
-        for row, outlet in zip(rows, outlets, strict=True)
-        for edge, share in low_edges(left[row], outlet, zone.ground)
-    ]
-    owner, edges, shares = (np.array(column) for column in zip(*found, strict=True))
+    land = Landscape(zone, shapes, spills[:, :2], least_width_m(rules))
+    served, edges, shares = low_edges(_less_ways(shapes[rows], land), outlets, zone.ground)
+    owner = rows[served]
     catching, caught = runoff.catch_edges(zone, shapes, land.works_strip) if rules.storm_mm_h else (edges[:0], None)
     zone.log.progress(0.2)
     wanted = np.r_[land.verges_by(spills[:, :2]), shapely.get_coordinates(np.r_[edges, catching])]

@@ -44,6 +44,8 @@ _STEEP_FROM, _STEEP_FACTOR = 0.8, 3.0
 _OVER_MAIN_M = 10.0
 # And what the ramps of a bridge are worth, for each metre that the water stands above the ground.
 _RAMPS_M = 100.0
+# A culvert that passes a stream's flood costs about as much as this many of those over a drain.
+_STREAM_CULVERTS = 4.0
 _OTHER_BANK_M = 3.0
 _GRADE_OVER_M = 30.0
 _CANAL_STOPS_M = 300.0
@@ -168,7 +170,7 @@ def _metres(zone: Zone, spans: Spans) -> Floats:
         + (UPON_WORKS_FACTOR - 1) * spans.upon
         + _UPHILL * spans.uphill
         - (1 - (_BESIDE_CANAL if by_canal else _BESIDE_MAIN)) * spans.beside
-        + culvert * (spans.streams + _BESIDE_CANAL * spans.works)
+        + culvert * (_STREAM_CULVERTS * spans.streams + _BESIDE_CANAL * spans.works)
         + _RAMPS_M * spans.raised
         + _OVER_MAIN_M * spans.mains
     )

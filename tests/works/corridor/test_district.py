@@ -113,7 +113,7 @@ def test_a_lower_zones_drains_are_sized_for_the_water_of_the_zone_above():
     drains, ends = pd.concat([low.drains, high.drains]), pd.concat(filter(len, [low.ends, high.ends]))
     assert ends["q_ls"].sum() == pytest.approx(20 * 4 * 2.0)
     assert drains["drain_id"].is_unique and set(drains["to_id"]) <= {*drains["drain_id"], *ends["struct_id"]}
-    assert {*low.of_plots.values(), *high.of_plots.values()} <= set(drains["drain_id"]) and len(high.of_plots) == 10
+    assert {*low.of_plots.values(), *high.of_plots.values()} <= set(drains["drain_id"]) and len(high.of_plots) == 20
     assert high.drains["to_id"].isin(low.drains["drain_id"]).any()
 
 

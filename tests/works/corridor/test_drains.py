@@ -38,7 +38,7 @@ def rolling(seed, slope, relief):
 )
 def test_the_low_edge_is_the_side_that_the_ground_falls_to(ground, expected):
     zone, plots = zone_of(grid_of(1, 1, 300, 200), (0, 0), ground)
-    ((edge, share),) = low_edges(plots.geometry[0], np.array([0.0, 200.0]), zone.ground)
+    _, (edge,), (share,) = low_edges(plots.geometry.to_numpy()[:1], np.array([[0.0, 200.0]]), zone.ground)
     assert edge.equals(shapely.LineString(expected)) and share == 1
 
 

@@ -1,8 +1,12 @@
+import geopandas as gpd
+import numpy as np
 import pytest
 import shapely
 from hypothesis import given, settings
 from hypothesis import strategies as st
 
+from ardeusi.engine.works.corridor.laid import Laid
+from ardeusi.engine.works.roads.refit import cut_back
 from support.fields import grid_of, scattered, zone_of
 
 ROADS_ONLY = {"layout_effort": 0.0, "design_drains": False}
@@ -80,3 +84,15 @@ def test_the_bill_and_the_land_taken_add_up_from_the_layers(serviced):
 def test_both_can_be_switched_off(serviced):
     part = serviced(*zone_of(grid_of(2, 2), (200, -200), rules={"design_drains": False, "design_roads": False}))
     assert part.layers["drains"].empty and part.layers["roads"].empty and not part.quantities
+
+
+def test_a_dead_end_is_cut_back_to_the_last_thing_that_it_serves():
+    zone, plots = zone_of(grid_of(1, 1), (0, -100))
+    west, south, east, _ = plots.total_bounds
+    road = shapely.LineString([(west - 300, south - 5), (east + 300, south - 5)])
+    outlet = gpd.GeoDataFrame({"node_id": ["H1"]}, geometry=[shapely.Point(east + 100, south)], crs=plots.crs)
+    laid = Laid(plots, outlet, gpd.GeoDataFrame(geometry=[]), zone.conveyance)
+    (left,) = cut_back(zone, np.array([road]), laid, np.array([shapely.Point(east + 300, south)]))
+    assert left.equals_exact(shapely.LineString([(west - 300, south - 5), (east + 100, south - 5)]), 1e-6)
+    (whole,) = cut_back(zone, np.array([road]), laid, np.array([shapely.Point(west, south)]))
+    assert whole == road

@@ -1,11 +1,11 @@
-"""What a GeoPackage holds, apart from how SQLite lays it out. Only the standard library is imported."""
+"""A GeoPackage as SQLite sees it, which is far quicker to open than through GDAL: its tables, notes and digest."""
 
 import hashlib
 import marshal
 import shutil
 import sqlite3
 import tempfile
-from collections.abc import Iterator
+from collections.abc import Collection, Iterator
 from contextlib import closing, contextmanager
 from pathlib import Path
 
@@ -17,6 +17,7 @@ _CONTENT_TABLES = r"""
 SELECT name FROM sqlite_master WHERE type IN ('table', 'view') AND name NOT LIKE 'rtree\_%' ESCAPE '\'
 AND name NOT LIKE 'sqlite\_%' ESCAPE '\' AND (name NOT LIKE 'gpkg\_%' ESCAPE '\' OR name = 'gpkg_geometry_columns')
 ORDER BY name"""
+_LAYER_METADATA = "SELECT group_concat(metadata) FROM gpkg_metadata WHERE mime_type = 'text/xml'"
 _BYTES_BY_VALUE = 2  # later versions of marshal also encode which objects are shared
 
 
@@ -24,25 +25,48 @@ def package_digest(path: Path) -> str:
     digest = hashlib.sha256()
     with _reading(path) as database:
         for (name,) in database.execute(_CONTENT_TABLES).fetchall():
-            quoted = name.replace('"', '""')  # SQL cannot bind names.
-            rows = database.execute(f'SELECT * FROM "{quoted}"')  # nosec B608
+            rows = _rows(database, name)
             digest.update(repr((name, [column[0] for column in rows.description])).encode())
             while some := rows.fetchmany(5000):
                 digest.update(marshal.dumps(some, _BYTES_BY_VALUE))
     return digest.hexdigest()
 
 
+def _rows(database: sqlite3.Connection, table: str) -> sqlite3.Cursor:
+    quoted = table.replace('"', '""')  # SQL cannot bind names.
+    return database.execute(f'SELECT * FROM "{quoted}"')  # nosec B608
+
+
+def contents(path: Path) -> tuple[dict[str, bool], str]:
+    """Whether each layer has any rows, and the metadata that GDAL keeps for the layers."""
+    with _reading(path) as database:
+        tables = {name for (name,) in database.execute("SELECT name FROM sqlite_master")}
+        layers = [name for (name,) in database.execute("SELECT table_name FROM gpkg_contents") if name in tables]
+        about = database.execute(_LAYER_METADATA).fetchone()[0] if "gpkg_metadata" in tables else ""
+        return {name: _rows(database, name).fetchone() is not None for name in layers}, about or ""
+
+
 def seal_package(path: Path) -> None:
-    row = "INSERT INTO gpkg_metadata (md_standard_uri, mime_type, metadata) VALUES (?, 'text/plain', ?)"
-    digest = package_digest(path)
-    with closing(sqlite3.connect(path)) as database, database:
-        database.execute(row, (_SEAL, digest))
+    write_note(path, _SEAL, package_digest(path))
 
 
 def package_seal(path: Path) -> str:
+    return read_note(path, _SEAL)
+
+
+def write_note(path: Path, name: str, text: str) -> None:
+    """Text that belongs to no layer, and that other programs leave alone."""
+    row = "INSERT INTO gpkg_metadata (md_standard_uri, mime_type, metadata) VALUES (?, 'text/plain', ?)"
+    with closing(sqlite3.connect(path)) as database, database:
+        database.execute(row, (name, text))
+
+
+def read_note(path: Path, name: str, unless_changed: Collection[str] = ()) -> str:
+    """Empty if there is none, or if one of some tables was edited or dropped."""
     with _reading(path) as database:
-        found = database.execute("SELECT metadata FROM gpkg_metadata WHERE md_standard_uri = ?", (_SEAL,)).fetchone()
-    return str(found[0]) if found else ""
+        dates = dict(database.execute("SELECT table_name, last_change FROM gpkg_contents"))
+        found = database.execute("SELECT metadata FROM gpkg_metadata WHERE md_standard_uri = ?", (name,)).fetchone()
+    return str(found[0]) if found and all(dates.get(table) == NO_DATE for table in unless_changed) else ""
 
 
 def bears_one_date(path: Path) -> bool:
