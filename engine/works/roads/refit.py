@@ -33,10 +33,11 @@ def cut_back(zone: Zone, roads: Geometries, laid: Laid, gone: Geometries) -> Geo
         needing = near[~shapely.dwithin(others, near, reach)]
         forks = shapely.get_point(shapely.get_parts(others), 0)
         needing = np.r_[needing, forks[shapely.dwithin(road, forks, _JOINED_M)]]
-        needed_m = road.project(shapely.get_point(shapely.shortest_line(road, needing), 0)).max(initial=0)
+        nearest = shapely.get_point(shapely.shortest_line(road, needing), 0)
+        needed_m = shapely.line_locate_point(road, nearest).max(initial=0)
         if needed_m < _LEAST_ROAD_M:
             roads[row] = shapely.LineString()
-        elif needed_m < road.length - _LEAST_ROAD_M:
+        elif needed_m < shapely.length(road) - _LEAST_ROAD_M:
             roads[row] = parts_of_lines(roads, np.array([row]), np.zeros(1), np.array([needed_m]))[0]
     return np.asarray(roads[~shapely.is_empty(roads)])
 
