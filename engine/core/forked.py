@@ -42,34 +42,48 @@ def forked(
     if not CAN_FORK:
         yield from spawned(work, items, forks)
         return
-    context, waiting = multiprocessing.get_context("fork"), list(enumerate(items))
-    running: dict[Any, tuple[int, Any]] = {}
+    context, waiting = multiprocessing.get_context("fork"), list(reversed(range(len(items))))
+    children, busy = list[Any](), dict[Any, int]()
+
+    def start() -> None:
+        ours, theirs = context.Pipe()
+        children.append(context.Process(target=_serve, args=(work, items, theirs, [ours, *busy]), daemon=True))
+        with theirs:
+            children[-1].start()
+        hand_on(ours)
+
+    def hand_on(pipe: Connection) -> None:
+        if waiting:
+            busy[pipe] = waiting.pop()
+            pipe.send(busy[pipe])
+        else:
+            pipe.close()
+
     try:
-        while waiting or running:
-            while waiting and len(running) < forks:
-                number, item = waiting.pop(0)
-                receiver, sender = context.Pipe(duplex=False)
-                child = context.Process(target=_answer, args=(work, item, sender, [receiver, *running]), daemon=True)
-                with sender:
-                    child.start()
-                running[receiver] = number, child
-            ready: list[Any] = wait(list(running))
-            for receiver in ready:
-                with suppress(EOFError):
-                    yield running[receiver][0], receiver.recv()
-                running.pop(receiver)[1].join()
+        while waiting or busy:
+            while waiting and len(busy) < forks:
+                start()
+            ready: list[Any] = wait(list(busy))
+            for pipe in ready:
+                number = busy.pop(pipe)
+                with suppress(EOFError):  # Its work failed, or it died.
+                    answer = pipe.recv()
+                    hand_on(pipe)
+                    yield number, answer
     except OSError:  # The system has no room for another process.
         return
     finally:
-        for _, child in running.values():
+        for child in filter(lambda child: child.pid, children):
             child.kill()
             child.join()
 
 
-def _answer(work: Callable[[Item], Answer], item: Item, sender: Connection, receivers: list[Connection]) -> None:
+def _serve(work: Callable[[Item], Answer], items: Sequence[Item], pipe: Connection, others: list[Connection]) -> None:
+    """A fork takes one item after another, since each new one must copy the pages that it touches."""
     for stop in (signal.SIGINT, signal.SIGTERM):
         signal.signal(stop, signal.SIG_DFL)
-    for receiver in receivers:  # Held open here, they would keep an orphan waiting to be heard.
-        receiver.close()
+    for other in others:  # Held open here, they would keep an orphan waiting to be heard.
+        other.close()
     with suppress(Exception):
-        sender.send(work(item))
+        while True:
+            pipe.send(work(items[pipe.recv()]))
