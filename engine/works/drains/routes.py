@@ -16,6 +16,7 @@ from ...model.rules import Rules
 from ...routing.corridors import Corridors, corridors_through, feature_points
 from ...routing.landscape import Landscape
 from ...routing.tidy import straightened
+from ...site.plots.shapes import as_one, polygons_of
 from .catch import Runoff, Uncaught
 from .descent import OUTFALL, UNDRAINED, Descent, Digging
 from .low_edges import low_edges
@@ -28,6 +29,7 @@ _DIVIDE_M = 3.0
 # Gaps up to twice this wide do not part a field.
 _HEALED_M = 8.0
 _STUB_M = 30.0
+_FEW_BOXES = 200
 # In metres of drain: the harm of a short cut that passes a metre over or under its ends.
 _UNEVEN_M = 600.0
 
@@ -146,15 +148,26 @@ def _less_ways(shapes: Geometries, land: Landscape) -> Geometries:
     rest = shapes.copy()
     for strip in (land.works_strip, *land.margins):
         shapely.prepare(strip)
-        for row in np.flatnonzero(shapely.intersects(strip, shapes)):
-            near = shapely.make_valid(shapely.clip_by_rect(strip, *np.add(shapes[row].bounds, [-1, -1, 1, 1])))
-            if (left := rest[row].difference(near)).area > 0.2 * shapes[row].area:
-                rest[row] = left
+        rows = np.flatnonzero(shapely.intersects(strip, shapes))
+        windows = np.add(shapely.bounds(shapes[rows]), [-1, -1, 1, 1])
+        left = shapely.difference(rest[rows], _clipped_to_each(strip, windows))
+        rest[rows] = np.where(shapely.area(left) > 0.2 * shapely.area(shapes[rows]), left, rest[rows])
     # What a main or a road runs across is still one field, with one low edge.
     parted = np.flatnonzero(shapely.get_num_geometries(rest) > shapely.get_num_geometries(shapes))
     healed = shapely.buffer(shapely.buffer(rest[parted], _HEALED_M, join_style="mitre"), -_HEALED_M, join_style="mitre")
     rest[parted] = np.where(shapely.is_empty(healed), rest[parted], healed)
     return rest
+
+
+def _clipped_to_each(shape: shapely.Geometry, bounds: Floats) -> Geometries:
+    """The boxes are halved again and again, so that a large shape is not read whole for each."""
+    if len(bounds) <= _FEW_BOXES:
+        return np.asarray(shapely.make_valid(np.array([shapely.clip_by_rect(shape, *box) for box in bounds], object)))
+    parts = np.empty(len(bounds), dtype=object)
+    for half in np.array_split(np.argsort(bounds[:, np.ptp(bounds[:, :2], axis=0).argmax()], kind="stable"), 2):
+        window = shapely.box(*bounds[half, :2].min(axis=0) - 1, *bounds[half, 2:].max(axis=0) + 1)
+        parts[half] = _clipped_to_each(as_one(polygons_of(shape.intersection(window))), bounds[half])
+    return parts
 
 
 def _nodes_along(edges: Geometries, corridors: Corridors) -> list[list[int]]:

@@ -4,6 +4,7 @@ from dataclasses import dataclass
 
 import numpy as np
 import shapely
+from scipy import spatial
 
 from ...core.arrays import Flags, Floats, Geometries, Ints
 from ...model.built import DRAIN, HYDRANT, STREAM, VERGE_M, Works
@@ -18,7 +19,7 @@ _WORTH_MOVING_M = 0.1
 _PARALLEL, _ABREAST = 0.87, 0.7
 # So many stations in a row must lack room, or lie too deep, to make a pipe worth its two ends.
 _LEAST_STATIONS = 4
-_MOST_ROUNDS = 4
+_MOST_ROUNDS, _MOST_PIPINGS = 4, 20
 
 
 def set_out(zone: Zone, lines: Geometries, into: list[int], flow: Floats, works: Works) -> tuple[Geometries, Grades]:
@@ -30,13 +31,19 @@ def set_out(zone: Zone, lines: Geometries, into: list[int], flow: Floats, works:
     if moved is not lines:
         lines, piped = moved, under_works(zone, moved, works)
         grades = grader.graded(lines, piped)
-    for _ in range(_MOST_ROUNDS):
-        more = _without_room(zone, grades, _Squeeze.of(lines, grades, works))
+    changed = None
+    for _ in range(_MOST_PIPINGS):  # A pipe lowers the drains below it, which then need more room.
+        more = _without_room(zone, grades, _Squeeze.of(lines, grades, works, changed))
         if not len(more.line):
             break
         piped += more
-        grades = grader.graded(lines, piped)
+        before, grades = grades, grader.graded(lines, piped)
+        changed = _depth_sums(before) != _depth_sums(grades)
     return lines, grades
+
+
+def _depth_sums(grades: Grades) -> Floats:
+    return np.asarray(np.bincount(grades.line[grades.stations.reach], grades.stations.depth_m.round(6)), dtype=float)
 
 
 @dataclass(frozen=True)
@@ -50,13 +57,21 @@ class _Squeeze:
     at_hydrant: Flags
 
     @classmethod
-    def of(cls, lines: Geometries, grades: Grades, works: Works) -> "_Squeeze":
+    def of(cls, lines: Geometries, grades: Grades, works: Works, chosen: Flags | None = None) -> "_Squeeze":
+        """Of the `chosen` lines, or all."""
         reach, xy = grades.stations.reach, grades.stations.xy
         half = grades.width_m(reach, np.maximum(grades.stations.depth_m, grades.mean_depth_m[reach])) / 2
         widest = half.max(initial=0) + VERGE_M
-        pieces, hydrants = Pieces(works, works.width_m / 2 + widest), works.only(HYDRANT)
-        station, piece, way = pieces.near(xy)
-        by_hydrant, hydrant = shapely.STRtree(hydrants.shapes).query(shapely.points(xy), "dwithin", widest + STATION_M)
+        chosen = np.ones(len(lines), dtype=bool) if chosen is None else chosen
+        asked = np.flatnonzero(chosen[grades.line[reach]] & (half > 0))
+        pieces, hydrants = Pieces(works, works.width_m / 2 + widest, lines[chosen]), works.only(HYDRANT)
+        station, piece, way = pieces.near(xy[asked])
+        around = spatial.KDTree(shapely.get_coordinates(hydrants.shapes))
+        close = asked[np.isfinite(around.query(xy[asked], distance_upper_bound=widest + STATION_M)[0])]
+        by_hydrant, hydrant = shapely.STRtree(hydrants.shapes).query(
+            shapely.points(xy[close]), "dwithin", widest + STATION_M
+        )
+        station, by_hydrant = asked[station], close[by_hydrant]
         at_hydrant = np.r_[np.zeros(len(station), dtype=bool), np.ones(len(hydrant), dtype=bool)]
         way = np.r_[way, xy[by_hydrant] - shapely.get_coordinates(hydrants.shapes)[hydrant]]
         width, station = np.r_[works.width_m[pieces.row[piece]], hydrants.width_m[hydrant]], np.r_[station, by_hydrant]
@@ -67,7 +82,7 @@ class _Squeeze:
         beside = np.abs((heading[: len(piece)] * pieces.heading[piece]).sum(axis=1)) > _PARALLEL
         beside = np.r_[beside & (np.abs(aside) >= _ABREAST * gap)[: len(piece)], at_hydrant[len(piece) :]]
         lacks = width / 2 + half[station] - gap
-        kept = beside & (half[station] > 0) & (lacks > -VERGE_M / 2)
+        kept = beside & (lacks > -VERGE_M / 2)
         return cls(station[kept], segment[kept], lacks[kept], aside[kept] > 0, at_hydrant[kept])
 
 
