@@ -26,7 +26,7 @@ from .crossings import Crossing
 from .earthworks import ground_along
 from .hierarchy import Hierarchy
 from .locks import Locks, binding
-from .sections import CanalSection, CanalSections
+from .sections import CanalSection, CanalSections, suited
 
 CELL_M = 0.01
 STEP_M = 20.0
@@ -84,8 +84,7 @@ class Course:
         """By step, the crossings whose structures reach into it."""
         found = defaultdict(list)
         for one in self.crossings:
-            first, last = (int((one.along_m + side * one.half_m) // self.step_m) for side in (-1, 1))
-            for step in range(max(first, 0), min(last + 1, len(self.caps))):
+            for step in one.steps(self.step_m, len(self.caps)):
                 found[step].append(one)
         return dict(found)
 
@@ -221,10 +220,18 @@ def _course(
     losses = {} if "slope" in locks or not rules.crossing_loss_m else _losses(line)
     loss_cells = np.zeros(steps, dtype=int)
     loss_cells[list(losses)] = math.ceil(rules.crossing_loss_m / CELL_M - _SLACK_CELLS)
+    # An open canal that is too low to pass over another zone's must go under it, and loses a pipe's head.
+    floors = np.full(steps, -np.inf if may_be_open else np.inf)
+    for one in line.crossings:
+        if one.what == "canal" and not one.link and may_be_piped:
+            water = one.clearing_m(rules) + suited(channels, slope).depth(slope)
+            reached = list(one.steps(length / steps, steps))
+            floors[reached] = np.maximum(floors[reached], (water - datum + slope * one.along_m) / CELL_M)
     tops, in_pipe = [top], -math.inf
-    for cap, fall, lost in zip(caps[:-1].tolist(), falls.tolist(), loss_cells.tolist(), strict=True):
+    for cap, floor, fall, lost in zip(*(one.tolist() for one in (caps[:-1], floors, falls, loss_cells)), strict=True):
         in_pipe = max(in_pipe, tops[-1] - entry) - fall if may_be_piped else -math.inf
-        tops.append(int(max(min(tops[-1], cap) - lost if may_be_open else -math.inf, in_pipe)))
+        in_open = min(tops[-1], cap)
+        tops.append(int(max(in_open - lost if in_open >= floor else -math.inf, in_pipe)))
     tops[-1] = min(tops[-1], int(caps[-1]))
     return Course(
         length=length,

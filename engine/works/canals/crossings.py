@@ -11,6 +11,7 @@ from ...core.arrays import Floats, Geometries
 from ...model.built import CANAL, OLD_ROAD, STREAM, VERGE_M, WIDTHS_M, Works, existing_works
 from ...model.context import Zone
 from ...model.ground import points_along
+from ...model.rules import Rules
 from ...model.tree import Tree
 from .bridges import SLAB_M, headroom_m, ramps_fill_m3
 
@@ -41,14 +42,22 @@ class Crossing:
     bed_m: float
     link: int = 0
 
+    def clearing_m(self, rules: Rules) -> float:
+        """The lowest bed on which an open canal passes over a stream or a canal."""
+        return self.top_m + rules.crossing_gap_m + SLAB_M + rules.crossing_loss_m + 0.02
+
+    def steps(self, step_m: float, count: int) -> range:
+        """Those of a link's `count` steps into which its structure reaches."""
+        first, last = (int((self.along_m + side * self.half_m) // step_m) for side in (-1, 1))
+        return range(max(first, 0), min(last + 1, count))
+
     def open_price(self, zone: Zone, water_m: Floats, depth_m: Floats, freeboard_m: float) -> Floats:
         """What it costs to pass in the open, beyond the structure itself. A hump in a road weighs as a pipe does."""
         rules = zone.rules
         if self.what == "road":
             fill = ramps_fill_m3(water_m + headroom_m(freeboard_m) - self.ground_m, rules)
             return np.asarray(rules.siphon_weight * rules.fill_price_m3 * fill)
-        soffit = water_m - depth_m - SLAB_M - rules.crossing_loss_m - 0.02
-        lacking = np.minimum(self.top_m + rules.crossing_gap_m - soffit, 3)
+        lacking = np.minimum(self.clearing_m(rules) + depth_m - water_m, 3)
         return np.asarray(np.where(lacking > 0, _TOO_LOW * (1 + lacking), 0))
 
 

@@ -139,3 +139,15 @@ def test_seepage_is_moritzs_and_is_added_to_the_flow():
     assert leaky.need_ls.iloc[0] >= tight.need_ls.iloc[0] + expected.sum()
     assert leaky_plot.convey_eff < tight_plot.convey_eff == 0.9
     assert leaky_figures["conveyance_efficiency"] < tight_figures["conveyance_efficiency"]
+
+
+def test_a_plot_is_left_dry_if_only_a_clash_with_another_zones_canal_would_reach_it():
+    other = replace(zone_on(over_a_dip(0), source=(500, -400)), name="B")
+    first = design_canals(other, plots_of([shapely.box(400, 400, 600, 600)]), drawn(([(500, -400), (500, 390)], {})))
+    upper, served = first.layers["canals"], []
+    plots = plots_of([shapely.box(300, 5, 450, 100), shapely.box(540, -50, 640, 50)])
+    for above_m in (-0.13, -0.1, -0.05):
+        zone = replace(zone_on(over_a_dip(0), above_m=above_m), built=Built(works_in("canals", upper), canals=upper))
+        served.append(design_canals(zone, plots, drawn(([(0, 0), (540, 0)], {}))).layers["plots"].served.iloc[1])
+        assert found(zone, "failure") == []
+    assert not served[0] and served[-1]
