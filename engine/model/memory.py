@@ -1,6 +1,6 @@
 """Answers that a process keeps from one design to the next, so that a recompute redoes only what an edit touches."""
 
-from collections.abc import Callable
+from collections.abc import Callable, Iterable, Mapping
 from typing import Any, TypeVar
 
 from .fingerprint import fingerprint
@@ -28,3 +28,16 @@ class Memory:
         answer: Answer = known[0] if known else work()
         _runs[0][key] = answer
         return answer
+
+    def recall_each(
+        self, inputs: Mapping[int, object], work: Callable[[list[int]], Iterable[Answer]]
+    ) -> dict[int, Answer]:
+        """By row. `work` is given all the rows that are not remembered, and must answer each as it would alone."""
+        if not self._context:
+            return dict(zip(inputs, work(list(inputs)), strict=True))
+        keys = {row: fingerprint(self._context, one) for row, one in inputs.items()}
+        answers = {row: run[key] for run in _runs for row, key in keys.items() if key in run}
+        if new := [row for row in keys if row not in answers]:
+            answers.update(zip(new, work(new), strict=True))
+        _runs[0].update((key, answers[row]) for row, key in keys.items())
+        return {row: answers[row] for row in keys}
