@@ -13,7 +13,9 @@ import ardeusi
 from support.command import command
 from support.interface import RECORD, offered
 
-FORMATS = sorted(RECORD.parent.glob("format-*"))
+STUDY = RECORD.parent / "format-1"
+# A later release that kept the format has saved its own design of the same study.
+RELEASES = [STUDY, *sorted(RECORD.parent.glob("release-*"))]
 
 
 def test_nothing_that_was_released_has_gone():
@@ -27,10 +29,10 @@ def test_importing_the_package_loads_no_engine_library():
     assert subprocess.run([sys.executable, "-I", "-c", probe]).returncode == 0
 
 
-@pytest.fixture(params=FORMATS, ids=lambda folder: folder.name)
+@pytest.fixture(params=RELEASES, ids=lambda folder: folder.name)
 def saved(request, tmp_path):
-    folder = shutil.copytree(request.param, tmp_path / "saved")
-    with zipfile.ZipFile(folder / "design.zip") as archive:
+    folder = shutil.copytree(STUDY, tmp_path / "saved")
+    with zipfile.ZipFile(request.param / "design.zip") as archive:
         archive.extractall(folder / "design")
     return folder
 
@@ -46,7 +48,7 @@ def test_a_released_design_opens_whole(saved):
 
 
 def test_a_released_study_runs_and_takes_its_design_as_edits(saved):
-    design = ardeusi.design(saved / "study.toml", edited=saved / "design" / "design.gpkg")
+    design = ardeusi.design(saved / "study.toml", edited=saved / "design" / "design.gpkg", documents=False)
     assert design.passed
     assert design.layers["zones"]["q_ls"].tolist() == pytest.approx([120, 112.2], abs=0.1)
 

@@ -1,16 +1,14 @@
 """No input is read and then ignored: each rule and key changes a design, or is refused by name."""
 
-import os
-
 import pytest
 
 from ardeusi.engine.core.errors import InputError
 from support.trial_sites import write_land
-from support.trials import SETTINGS, before_and_after, trials
+from support.trials import EVERY, SETTINGS, before_and_after, trials
 
 TRIALS = trials()
-# All of them take five minutes, so `make test` runs one in five, and `make test-settings` every one.
-RUN = sorted(TRIALS, key=lambda name: TRIALS[name]["site"])[:: 1 if os.environ.get("ARDEUSI_EVERY_SETTING") else 5]
+# All of them take ten minutes, so `make test` runs one in five, and `make test-settings` every one.
+RUN = sorted(TRIALS, key=lambda name: TRIALS[name]["site"])[:: 1 if EVERY else 5]
 
 
 @pytest.fixture(scope="module")

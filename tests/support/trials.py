@@ -2,6 +2,7 @@
 
 import hashlib
 import json
+import os
 import sys
 import tempfile
 import tomllib
@@ -23,6 +24,7 @@ from ardeusi.engine.model.rules.documents import DocumentRules
 from support.trial_sites import SITES, base_document, write_land
 
 RECORD = Path(__file__).parents[1] / "settings" / "trials.toml"
+EVERY = bool(os.environ.get("ARDEUSI_EVERY_SETTING"))
 _SECTIONS = {
     "top.": keys.TOP,
     "terrain.": keys.TERRAIN,
@@ -61,9 +63,12 @@ def outcome(folder, site, settings, drawn=False):
         digest.update(
             repr(layer.to_wkb().to_numpy().tolist() if "geometry" in layer else layer.to_numpy().tolist()).encode()
         )
-    for name in ("plan.pdf", "sections.pdf") if drawn else ():
-        document_writers(design)[name](folder / name)
-        digest.update((folder / name).read_bytes())
+    for name, write in document_writers(design).items():
+        # No setting may break a document.
+        if EVERY or name == "report.html" or (drawn and name.endswith(".pdf")):
+            write(folder / name)
+        if drawn and name in ("plan.pdf", "sections.pdf"):
+            digest.update((folder / name).read_bytes())
     return digest.hexdigest()
 
 

@@ -9,6 +9,7 @@ import numpy as np
 from ...core.language import later
 from ...model.et0_methods import TITLES
 from ...model.figures.water import SeasonFigures
+from ...model.keys import MONTHLY
 from ..words import Words
 from .blocks import Blocks, Paragraph
 from .formulas import Formula, formula
@@ -36,8 +37,9 @@ def blocks(say: Words, climate: dict[str, Any], season: SeasonFigures) -> Blocks
         yield Paragraph(say("The study gives the reference evapotranspiration, ET₀, of each month."))
         return
     et0, terms = season.get("mean_et0_mm_day", season["et0_mm_day"]), season["et0_terms"]
-    peak, series = int(np.argmax(et0)), climate | terms | {"et0": et0}
-    month = {name: values[peak] for name, values in series.items() if isinstance(values, list) and values}
+    weather = {key.name: climate[key.name] for key in MONTHLY if climate.get(key.name)}
+    peak = int(np.argmax(et0))
+    month = {name: values[peak] for name, values in (weather | terms | {"et0": et0}).items()}
     lead = later("Reference evapotranspiration, ET₀, follows {method}. Worked for its highest month: {month}.")
     yield Paragraph(say(lead, method=TITLES[season["method"]], month=month_name(say, season, peak)), "lead")
     *steps, last = _WORKINGS[season["method"]](say, month)
