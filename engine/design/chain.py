@@ -23,6 +23,9 @@ from .prepare import Brief
 from .seasons import with_season
 from .severed import with_parts_watered, without_strips
 
+# Further from a plot than this, the widest work takes none of it.
+_AROUND_M = 100.0
+
 
 @dataclass(frozen=True)
 class Routed:
@@ -56,8 +59,9 @@ def finish_zone(brief: Brief, routed: Routed) -> Part:
     brief = with_season(brief, routed.laid.plots)
     zone, works = brief.zone, routed.works
     around = zone.built.works + existing_works(zone.site.streams, zone.site.roads)
-    watering = OnNetLand(brief.watering, around)
     plots = routed.laid.plots
+    around = around.near(plots.geometry.to_numpy(), _AROUND_M + zone.rules.outlet_reach_m)
+    watering = OnNetLand(brief.watering, around)
     if brief.drawn.plots is None:
         plots = without_strips(zone, plots, routed.laid.nodes, around)
     if isinstance(works, Part):

@@ -1,5 +1,6 @@
 """The order of the stages across all of a study's zones, so that their works fit together on the ground."""
 
+import importlib
 from collections.abc import Mapping, Sequence
 from dataclasses import replace
 from functools import partial
@@ -29,9 +30,11 @@ class District(NamedTuple):
 def design_zones(rounds: Rounds, plots: Sequence[gpd.GeoDataFrame]) -> District:
     """Every zone's works for its plots, of which those that are not `served` get no water."""
     waves, told = waves_of(rounds.briefs), len(rounds.log.findings)
+    canals = [not brief.zone.conveyance.pressurised for brief in rounds.briefs]
+    if any(canals):
+        importlib.import_module(".lifted_canal", __package__)  # Once, and not in every fork.
     district, drawing = _designed(rounds, waves, plots, {})
     parts = district.parts
-    canals = [not brief.zone.conveyance.pressurised for brief in rounds.briefs]
     on_canals = np.flatnonzero(draws_from(rounds.briefs)[:, canals].any(axis=1)).tolist()
     if more := {at: parts[at] for at in on_canals if _drawn_ls(parts[at]) > _drawn_ls(drawing[at]) + 0.01}:
         # A canal is sized before the plots of a zone that draws from it have their net land.

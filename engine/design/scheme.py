@@ -90,7 +90,7 @@ def design_study(study: Study, log: Log, may_fork: bool = False) -> Finished:
     plots = rounds.part(0, 0.15).each("Cutting plots", plots_of)
     chosen, selection = design_chosen_land(rounds.part(0.15, 0.97), plots, _designed)
     parts, figures = chosen.works, chosen.figures
-    layers = {name: _stacked(name, [part.layers.get(name) for part in parts], site) for name in LAYERS}
+    layers = {name: _whole_layer(name, [part.layers.get(name) for part in parts], site) for name in LAYERS}
     layers["catalogue"] = layers["catalogue"].drop_duplicates(ignore_index=True)
     layers |= {name: conformed(name, layer, site.crs) for name, layer in background_layers(site, layers).items()}
     layers["easements"] = conformed("easements", easements_layer(briefs, layers), site.crs)
@@ -141,7 +141,7 @@ def _zone_row(name: str, plots: gpd.GeoDataFrame, figures: ZoneFigures) -> gpd.G
     return gpd.GeoDataFrame(row, geometry=[outline], crs=plots.crs)
 
 
-def _stacked(name: str, frames: list[pd.DataFrame | None], site: Site) -> pd.DataFrame:
+def _whole_layer(name: str, frames: list[pd.DataFrame | None], site: Site) -> pd.DataFrame:
     filled = [conformed(name, frame, site.crs) for frame in frames if frame is not None and len(frame)]
     if len(filled) > 1:
         return pd.concat(filled, ignore_index=True)

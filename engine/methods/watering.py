@@ -7,16 +7,17 @@ from dataclasses import replace
 
 import geopandas as gpd
 import numpy as np
-import pandas as pd
 
 from ..core.errors import InputError, Problems
 from ..core.language import tell
 from ..core.log import Log
 from ..model.agronomy import Climate
-from ..model.context import Part, Quantity, Zone
+from ..model.context import Part, Zone
 from ..model.ground import Ground
 from ..model.methods import METHODS, Method
+from ..model.parts import combined, stacked
 from ..model.rules import Rules
+from ..works.mains.costs import merged_rows
 
 OTHERS_NEED = "others_need_m"
 """While a method has its plots: the highest head that the zone's other methods are likely to need."""
@@ -76,7 +77,8 @@ class ZoneWatering(Watering):
 
     def lay_out(self, zone: Zone, plots: gpd.GeoDataFrame, outlets: gpd.GeoDataFrame) -> Part:
         shares = [(rows, self.of(own.method).lay_out(own, some, outlets)) for own, rows, some in _split(zone, plots)]
-        whole = _merged([part for _, part in shares])
+        whole = combined(part for _, part in shares)
+        whole.quantities = merged_rows(whole.quantities)
         whole.layers["plots"] = _rejoined([(rows, part.layers["plots"]) for rows, part in shares], plots)
         return whole
 
@@ -125,31 +127,8 @@ def _rejoined(shares: list[tuple[np.ndarray, gpd.GeoDataFrame]], plots: gpd.GeoD
     """In the order of `plots`, and with their index."""
     order = np.argsort(np.concatenate([rows for rows, _ in shares]))
     return (
-        _stacked([frame for _, frame in shares])
+        stacked([frame for _, frame in shares])
         .iloc[order]
         .set_axis(plots.index)
         .drop(columns=OTHERS_NEED, errors="ignore")
     )
-
-
-def _stacked(frames: list[pd.DataFrame]) -> pd.DataFrame:
-    filled = [frame for frame in frames if len(frame)] or frames[:1]
-    if len(filled) == 1:
-        return filled[0]
-    # A column that is empty in one frame must not decide the type of the whole.
-    columns = list(dict.fromkeys(name for frame in filled for name in frame))
-    return pd.concat([frame.dropna(axis=1, how="all") for frame in filled], ignore_index=True).reindex(columns=columns)
-
-
-def _merged(parts: list[Part]) -> Part:
-    """Rows of the bill that several methods have in common become one."""
-    whole, amounts = Part(), dict[Quantity, float]()
-    for name in dict.fromkeys(name for part in parts for name in part.layers if name != "plots"):
-        whole.layers[name] = _stacked([part.layers[name] for part in parts if name in part.layers])
-    for part in parts:
-        whole.figures |= part.figures
-        for row in part.quantities:
-            item = replace(row, quantity=0.0)
-            amounts[item] = amounts.get(item, 0.0) + row.quantity
-    whole.quantities = [replace(item, quantity=amount) for item, amount in amounts.items()]
-    return whole

@@ -64,6 +64,12 @@ class Works:
     def are(self, *kinds: str) -> Flags:
         return np.asarray(pd.Index(self.kind).isin(kinds))
 
+    def near(self, shapes: Geometries, distance_m: float) -> "Works":
+        """Those that may lie so close to the shapes' bounds, as a zone need not look at a whole district."""
+        west, south, east, north = np.add(shapely.total_bounds(shapes), distance_m * np.array([-1, -1, 1, 1]))
+        bounds = shapely.bounds(self.shapes)
+        return self[(bounds[:, :2] <= (east, north)).all(axis=1) & (bounds[:, 2:] >= (west, south)).all(axis=1)]
+
     def only(self, *kinds: str) -> "Works":
         return self[self.are(*kinds)]
 

@@ -10,6 +10,7 @@ import shapely
 from ...model.built import CANAL, existing_works, works_in
 from ...model.context import Part, Zone
 from ...model.figures import Figures
+from ...model.parts import stacked
 from ..drains.network import design_drains
 from ..drains.reaches import Drainage
 from ..roads.design import design_roads
@@ -21,6 +22,7 @@ from .net_land import net_land
 
 # What a crossing is, as the letters of its id.
 ON_DRAIN, ON_ROAD, ON_MAIN, ON_DITCH = "DC", "RC", "MC", "FC"
+_AROUND_M = 100.0
 
 
 def design_service(
@@ -53,12 +55,14 @@ def crossings_of_zone(
 ) -> dict[str, pd.DataFrame]:
     """Of its drains, roads, mains and farm ditches with the works of any zone. `profiles` are of other zones' mains."""
     around = zone.built.works + existing_works(zone.site.streams, zone.site.roads)
+    own = (frame.geometry.to_numpy() for frame in (laid.plots, laid.nodes, laid.links, roads, drainage.drains))
+    around = around.near(np.concatenate(list(own)), _AROUND_M)
     sources = shapely.get_coordinates(laid.nodes.geometry[laid.nodes["kind"] == "source"].to_numpy())
     pipes, none = laid.links[:0] if laid.by_canal else laid.links, pd.DataFrame()
     with_ditches = field_lines is not None and len(field_lines)
     return {
         ON_DRAIN: drain_culverts(zone, drainage.drains, around),
-        ON_ROAD: _stacked([road_culverts(zone, roads, around), road_bridges(zone, roads, around)]),
+        ON_ROAD: stacked([road_culverts(zone, roads, around), road_bridges(zone, roads, around)]),
         ON_MAIN: main_crossings(zone, pipes, sources, around, none if profiles is None else profiles),
         ON_DITCH: ditch_crossings(zone, field_lines, around) if with_ditches else none,
     }
@@ -71,7 +75,7 @@ def service_part(
         rows.assign(struct_id=[zone.feature_id(letters, number + 1) for number in range(len(rows))])
         for letters, rows in crossings.items()
     ]
-    structures = _stacked([drainage.ends, *numbered]).drop(columns=["pipe_id", "along_m"], errors="ignore")
+    structures = stacked([drainage.ends, *numbered]).drop(columns=["pipe_id", "along_m"], errors="ignore")
     structures = gpd.GeoDataFrame(structures, geometry="geometry", crs=zone.site.crs)
     levels = zone.ground.at(shapely.get_coordinates(structures.geometry.to_numpy()))
     layers = {
@@ -92,11 +96,6 @@ def _drains_of(plots: gpd.GeoDataFrame, drainage: Drainage) -> pd.Series:
         nearest = shapely.STRtree(drains.geometry.to_numpy()).nearest(plots.geometry[names.isna()].centroid.to_numpy())
         names[names.isna()] = drains["drain_id"].to_numpy()[nearest]
     return names.fillna("")
-
-
-def _stacked(frames: list[pd.DataFrame]) -> pd.DataFrame:
-    filled = [frame.dropna(axis=1, how="all") for frame in frames if len(frame)]
-    return pd.concat(filled, ignore_index=True) if filled else frames[0]
 
 
 def _figures(zone: Zone, laid: Laid, roads: gpd.GeoDataFrame, drainage: Drainage) -> Figures:
