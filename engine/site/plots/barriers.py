@@ -84,7 +84,11 @@ class Barriers:
     ) -> list[shapely.Geometry]:
         edges = shapely.union_all([shape.boundary, *_carried_on(lines)])
         faces = polygons_of(shapely.polygonize([edges]))
-        faces = faces[shapely.contains(shape, shapely.point_on_surface(faces))]
+        inside = shapely.contains(shape, shapely.point_on_surface(faces))
+        if abs(shapely.area(faces[inside]).sum() - shape.area) > 1e-4 * shape.area:
+            # A line along the boundary leaves hairline spikes, and a point in one may fall on either side.
+            inside = shapely.area(shapely.intersection(faces, shape)) > shapely.area(faces) / 2
+        faces = faces[inside]
         faces = faces[np.argsort(-shapely.area(faces), kind="stable")]
         large = int((shapely.area(faces) > least_m2).sum())
         if large < 2 or abs(shapely.area(faces).sum() - shape.area) > 1e-4 * shape.area:
