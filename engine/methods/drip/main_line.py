@@ -4,7 +4,7 @@ import numpy as np
 import shapely
 
 from ...core.arrays import Floats
-from ..piped.main_line import OUTSIDE, MainLine, grow_tree, main_through
+from ..piped.main_line import OUTSIDE, MainLine, grow_trees, main_through
 from ..piped.rows import Frame
 from ..piped.sites import PlotSite
 
@@ -25,7 +25,7 @@ def route_main(site: PlotSite, frame: Frame, filter_xy: Floats, valves_xy: Float
         cost += np.linalg.norm(ends - corners, axis=-1) * (1 + OUTSIDE * outside.mean(axis=-1))
     weight = np.minimum(cost, cost.T)
     weight[0, 2:] = _BARRED
-    parent, feeds = grow_tree(weight)
+    [(parent, feeds)] = grow_trees([weight])
     child = np.arange(1, len(places))
     along_first = cost[parent, child] <= cost[child, parent] + 1e-6
     turns = np.where(along_first[:, None], corners[parent, child], corners[child, parent])

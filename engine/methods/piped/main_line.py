@@ -8,6 +8,7 @@ import shapely
 from shapely.ops import substring
 
 from ...core.arrays import Flags, Floats, Geometries, Ints
+from .batches import by_kind
 from .sites import PlotSite
 
 # A metre outside the plot counts as this many more.
@@ -46,7 +47,7 @@ class MainLine:
 
 
 def main_through(paths: Floats, parent: Ints, feeds: Flags, site: PlotSite) -> MainLine:
-    """From the corners of each link, and the tree that `grow_tree` gave. Links are led round obstacles."""
+    """From the corners of each link, and the tree that `grow_trees` gave. Links are led round obstacles."""
     links = shapely.linestrings(paths)
     for link in np.flatnonzero(~shapely.covers(site.roomy, links)) if len(site.obstacles) else ():
         for obstacle in site.obstacles:
@@ -71,18 +72,29 @@ def _led_round(line: shapely.LineString, obstacle: shapely.Polygon) -> shapely.L
     return detour if detour.length <= line.length + LONGEST_DETOUR_M else line
 
 
-def grow_tree(weight: Floats) -> tuple[Ints, Flags]:
+def grow_trees(weights: list[Floats]) -> list[tuple[Ints, Flags]]:
     """Prim and Dijkstra's trade-off, from node 0: the parent of each other node, and the nodes on its way."""
-    count, weights = len(weight), weight.tolist()
-    parent, way, feeds = [0] * count, [0.0] * count, np.eye(count, dtype=bool)
-    best, waiting = list(weights[0]), list(range(1, count))
-    while waiting:
-        node = min(waiting, key=best.__getitem__)
-        waiting.remove(node)
-        way[node] = way[parent[node]] + weights[parent[node]][node]
-        feeds[node] |= feeds[parent[node]]
-        onward, come = weights[node], DIRECTNESS * way[node]
-        for other in waiting:
-            if onward[other] + come < best[other]:
-                best[other], parent[other] = onward[other] + come, node
-    return np.array(parent[1:], dtype=int), feeds[1:, 1:]
+    return by_kind(weights, lambda weight: len(weight).bit_length(), _grow_together)
+
+
+def _grow_together(weights: list[Floats]) -> list[tuple[Ints, Flags]]:
+    """Each tree gains a node at every step. A small one is padded with nodes out of reach, and then idles at node 0."""
+    sizes = [len(one) for one in weights]
+    trees, most = np.arange(len(sizes)), max(sizes)
+    weight = np.full((len(sizes), most, most), np.inf)
+    for tree, size in enumerate(sizes):
+        weight[tree, :size, :size] = weights[tree]
+    parent, way = np.zeros((len(sizes), most), dtype=int), np.zeros((len(sizes), most))
+    feeds, waiting = np.zeros(weight.shape, dtype=bool), np.ones(way.shape, dtype=bool)
+    best = weight[:, 0].copy()
+    best[:, 0], waiting[:, 0] = np.inf, False
+    for _ in range(1, most):
+        node = best.argmin(axis=1)
+        new, source = (trees, node), parent[trees, node]
+        best[new], waiting[new] = np.inf, False
+        way[new] = way[trees, source] + weight[trees, source, node]
+        feeds[new], feeds[trees, node, node] = feeds[trees, source], True
+        onward = weight[new] + DIRECTNESS * way[new][:, None]
+        nearer = waiting & (onward < best)
+        best, parent = np.where(nearer, onward, best), np.where(nearer, node[:, None], parent)
+    return [(parent[tree, 1:size], feeds[tree, 1:size, 1:size].copy()) for tree, size in enumerate(sizes)]

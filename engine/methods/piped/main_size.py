@@ -2,6 +2,7 @@
 
 from dataclasses import dataclass
 from functools import cached_property
+from operator import attrgetter
 
 import geopandas as gpd
 import numpy as np
@@ -40,6 +41,10 @@ class Duty:
     def most_l_s(self) -> float:
         return float(self.flow_l_s.max())
 
+    @cached_property
+    def whole_m(self) -> float:
+        return float(self.length_m.sum())
+
 
 @dataclass(frozen=True)
 class MainSize:
@@ -58,7 +63,7 @@ def main_sizes(duty: Duty, pipes: list[Pipe], rules: Rules, count: int = 1 + LAR
     flow = duty.most_l_s
     least_mm = max(bresse_bore_mm(flow), (4000 * flow / np.pi / rules.max_pipe_speed_m_s) ** 0.5)
     sizes: list[MainSize] = []
-    for pipe in sorted((pipe for pipe in pipes if pipe.di_mm >= least_mm), key=lambda pipe: pipe.price_m):
+    for pipe in sorted([pipe for pipe in pipes if pipe.di_mm >= least_mm], key=attrgetter("price_m")):
         if sizes and (pipe.di_mm < 1.05 * sizes[-1].pipe.di_mm or pipe.velocity(flow) < rules.min_pipe_speed_m_s):
             continue
         if not (size := _sized(duty, pipe, rules)).overloaded:
@@ -74,7 +79,7 @@ def _sized(duty: Duty, pipe: Pipe, rules: Rules) -> MainSize:
     head = float(max(duty.level_m[worst] + loss[worst], duty.least_level_m))
     too_fast = pipe.velocity(duty.most_l_s) > rules.max_pipe_speed_m_s + 1e-9
     overloaded = too_fast or head - duty.lowest_ground_m > pipe.pn_bar * HEAD_PER_BAR_M
-    cost = pipe.price_m * float(duty.length_m.sum())
+    cost = pipe.price_m * duty.whole_m
     return MainSize(pipe, head + rules.hydrant_loss_m, worst, float(loss[worst]), cost, overloaded)
 
 

@@ -1,7 +1,8 @@
 """Each served plot on its ground."""
 
+from collections.abc import Iterator
 from dataclasses import dataclass
-from functools import cached_property, partial
+from functools import cached_property
 
 import geopandas as gpd
 import numpy as np
@@ -9,10 +10,13 @@ import shapely
 
 from ...core.arrays import Floats, Geometries
 from ...model.context import Zone
-from ...model.ground import Ground
+from ...model.ground import Ground, points_inside
 from ...model.memory import Memory
 from ...site.plots.screen import UNKNOWN_GROUND
 from ...site.plots.shapes import edges_of, polygons_of
+from .batches import Batch
+
+LEVELS_IN_A_PLOT = 200
 
 
 @dataclass(frozen=True)
@@ -22,6 +26,7 @@ class PlotSite:
     name: str
     shape: shapely.Geometry
     hydrant: Floats
+    hydrant_z: float  # NaN where the ground is unknown
     ground: Ground
     xy: Floats
     z: Floats
@@ -75,28 +80,32 @@ def plot_sites(
     """By row. A plot with no known ground at all is no longer served."""
     places = dict(zip(hydrants["node_id"], shapely.get_coordinates(hydrants.geometry.values), strict=True))
     plots, sites = plots.reset_index(drop=True), {}
-    obstacles = shapely.STRtree(polygons_of(zone.site.obstacles))
     served = plots.loc[plots["served"], ["plot_id", "node_id", "geometry"]]
-    for row, name, node, shape in zip(served.index, *(served[column].to_numpy() for column in served), strict=True):
-        work = partial(_site, name, shape, places[node], zone.ground, obstacles)
-        if site := memory.recall(("site", name, shape, *places[node].tolist()), work):
+    wanted = {row: (name, shape, *places[node].tolist()) for row, name, node, shape in served.itertuples()}
+    inputs = {row: ("site", *plot) for row, plot in wanted.items()}
+    for row, site in memory.recall_each(inputs, lambda rows: _sites(zone, [wanted[row] for row in rows])).items():
+        if site:
             sites[row] = site
         else:
+            name, shape, *_ = wanted[row]
             reason = zone.log.add(UNKNOWN_GROUND, shape, feature=name, value=100).message()
             plots.loc[row, ["served", "reason", "node_id"]] = [False, reason, ""]
     return plots, sites
 
 
-def _site(
-    name: str, shape: shapely.Geometry, hydrant: Floats, ground: Ground, obstacles: shapely.STRtree
-) -> PlotSite | None:
-    shapely.prepare(shape)
-    xy, z = ground.inside(shape)
-    known = np.isfinite(z)
-    if not known.any():
-        return None
-    near = obstacles.geometries
-    if len(near):
-        hull = shapely.GeometryCollection([shape, shapely.Point(hydrant)]).convex_hull
-        near = near[np.sort(obstacles.query(hull, "intersects"))]
-    return PlotSite(name, shape, hydrant, ground, xy[known], z[known], near)
+def _sites(zone: Zone, plots: list[tuple[str, shapely.Geometry, float, float]]) -> Iterator[PlotSite | None]:
+    """From each plot's name and land, and the x and y of its hydrant."""
+    if not plots:
+        return
+    names, shapes, *xy = zip(*plots, strict=True)
+    hydrants, ground = np.column_stack(xy), zone.ground
+    shapely.prepare(shapes)
+    points = [points_inside(shape, LEVELS_IN_A_PLOT) for shape in shapes]
+    levels, hydrant_z = ground.at(np.concatenate(points)), ground.at(hydrants).tolist()
+    obstacles = shapely.STRtree(polygons_of(zone.site.obstacles))
+    hulls = shapely.convex_hull(shapely.geometrycollections(np.column_stack([shapes, shapely.points(hydrants)])))
+    plot, obstacle = obstacles.query(hulls, "intersects")
+    for n, part in enumerate(Batch(map(len, points)).parts):
+        known, near = np.isfinite(levels[part]), obstacles.geometries[np.sort(obstacle[plot == n])]
+        inside, z = points[n][known], levels[part][known]
+        yield PlotSite(names[n], shapes[n], hydrants[n], hydrant_z[n], ground, inside, z, near) if len(z) else None

@@ -1,7 +1,8 @@
 """What can be wrong with sprinklers in a zone or in a plot."""
 
+import math
+
 import numpy as np
-import scipy
 import shapely
 
 from ...core.log import Check, Log
@@ -155,17 +156,17 @@ def check_plot(zone: Zone, plot: Designed) -> None:
     if plot.kit.system != rules.sprinkler_system:
         zone.log.add(SOLID_SET, site.shape, feature=site.name)
 
-    worst = laterals.variation.argmax()
-    middle, count = positions.sprinkler_xy[worst, positions.count[worst] // 2], int(laterals.regulated.sum())
-    over(REGULATORS, 100 * laterals.variation[worst], 100 * rules.pressure_variation_share, middle, count=count)
+    if count := int(np.count_nonzero(laterals.regulated)):
+        worst = laterals.variation.argmax()
+        middle = positions.xy_at(positions.first_m + positions.step_m * (positions.count // 2))[worst]
+        over(REGULATORS, 100 * laterals.variation[worst], 100 * rules.pressure_variation_share, middle, count=count)
     over(LATERAL_TOO_FAST, laterals.pipe.velocity(positions.count.max() * sprinkler.flow_l_s), rules.max_pipe_speed_m_s)
     check_field_main(zone, site, design.main, design.duty, size)
     over(STEEP_PIPE, _steepest_pct(site, design, size), rules.max_field_loss_pct)
 
-    squares = scipy.spatial.distance.cdist(positions.sprinkler_xy[positions.fitted], site.xy, "sqeuclidean")
-    over(OUT_OF_THROW, 100 * float(np.mean(squares.min(axis=0) > sprinkler.throw_m**2)), 100 * DRY_SHARE)
-    over(OVERSPRAY, plot.outside_pct, rules.max_overspray_pct)
-    check_crossed(zone, site, positions.sprinkler_xy[:, [0, -1]])
+    over(OUT_OF_THROW, plot.cover.dry_pct, 100 * DRY_SHARE)
+    over(OVERSPRAY, plot.cover.outside_pct, rules.max_overspray_pct)
+    check_crossed(zone, site, positions.xy_at(np.array([positions.first_m, positions.length_m])).swapaxes(0, 1))
 
 
 def check_sets(zone: Zone, plots: list[Designed]) -> None:
@@ -176,7 +177,7 @@ def check_sets(zone: Zone, plots: list[Designed]) -> None:
 
 def _steepest_pct(site: PlotSite, design: PlotDesign, size: MainSize) -> float:
     """Loss and climb per 100 m, of any lateral or of the field main up to the worst one."""
-    climb = design.inlet_z[size.worst] - site.ground.at(site.hydrant)[0]
-    used = np.append(design.laterals.loss_m + design.laterals.rise_m, size.loss_m + (0.0 if np.isnan(climb) else climb))
-    run = np.append(design.positions.length_m, design.duty.feeds[size.worst] @ design.duty.length_m)
-    return float(100 * (used / np.maximum(run, SHORTEST_CLIMB_M)).max())
+    climb = 0.0 if math.isnan(site.hydrant_z) else design.inlet_z[size.worst] - site.hydrant_z
+    main = (size.loss_m + climb) / max(design.duty.feeds[size.worst] @ design.duty.length_m, SHORTEST_CLIMB_M)
+    used = design.laterals.loss_m + design.laterals.rise_m
+    return float(100 * max(main, (used / np.maximum(design.positions.length_m, SHORTEST_CLIMB_M)).max()))

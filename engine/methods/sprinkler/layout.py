@@ -1,6 +1,7 @@
 """Sprinklers, laterals and field mains of a zone's plots."""
 
 import math
+from collections.abc import Iterator
 from functools import partial
 
 import geopandas as gpd
@@ -10,19 +11,19 @@ import pandas as pd
 from ...core.language import later
 from ...files.limits import Limit
 from ...model.context import Part, Zone
-from ...model.doses import Doses
-from ...model.rules import Rules
 from ..piped.main_size import MainSize, chosen_sizes, main_sizes
 from ..piped.memory import PlotMemory
 from ..piped.outlets import outlet_flow, peak_flows
 from ..piped.sites import PlotSite, plot_sites
 from .checks import check_plot, check_sets, check_spacing
-from .plot import SOLID_SET, Kit, PlotDesign, design_plot
+from .kit import SOLID_SET, Kit, kit_of
+from .plot import PlotDesign, design_plots
 from .records import Designed, Lines, design_row, equipment, field_lines, lines_of, sprinkler_figures
-from .rounds import timetables
-from .spacing import Spacing, choose_spacing
+from .spacing import choose_spacing
 from .stock import Stock
 
+# Plots are designed together up to about this area. More would save no time, and would take more memory.
+BATCH_M2 = 8e6
 SPRINKLERS_IN_A_PLOT = Limit(
     20_000, later("sprinkler positions on one outlet"), later("Divide the land into smaller plots.")
 )
@@ -51,11 +52,10 @@ def lay_out_fields(zone: Zone, stock: Stock, plots: gpd.GeoDataFrame, hydrants: 
 
     rates, doses = plots["infil_mm_h"].tolist(), plots["doses"].tolist()
     inputs = {row: (*site.inputs, rates[row], float(peaks[row]), repr(doses[row])) for row, site in sites.items()}
+    work = partial(_designed, zone, sites, _kits(zone, stock, plots))
     kits, designs, options = {}, {}, {}
-    for row, kit_for in _kits(zone, stock, plots).items():
-        zone.log.progress(0.9 * row / len(plots))
-        work = partial(_designed, sites[row], kit_for, rules)
-        kits[row], designs[row], options[row] = memory.recall(("design", inputs[row]), work)
+    for row, answer in memory.recall_each({row: ("design", inputs[row]) for row in sites}, work).items():
+        kits[row], designs[row], options[row] = answer
         sprinkler = kits[row].spacing.sprinkler
         flows[row], pressures[row] = outlet_flow(designs[row].at_once * sprinkler.flow_l_s, rules), sprinkler.head_m
     for infiltration, row in {rates[row]: row for row in reversed(kits)}.items():
@@ -79,13 +79,23 @@ def lay_out_fields(zone: Zone, stock: Stock, plots: gpd.GeoDataFrame, hydrants: 
     return Part(layers, {"sprinklers": figures}, bought if rules.bill_field_equipment else [])
 
 
-def _designed(site: PlotSite, kit_for: partial[Kit], rules: Rules) -> tuple[Kit, PlotDesign, list[MainSize]]:
-    kit = kit_for(rules.sprinkler_system)
-    design = design_plot(site, kit, rules)
-    if design.is_fiddly(kit, rules):
-        kit = kit_for(SOLID_SET)
-        design = design_plot(site, kit, rules)
-    return kit, design, main_sizes(design.duty, kit.mains, rules)
+def _designed(
+    zone: Zone, sites: dict[int, PlotSite], kit_for: dict[int, partial[Kit]], rows: list[int]
+) -> Iterator[tuple[Kit, PlotDesign, list[MainSize]]]:
+    rules = zone.rules
+
+    def with_system(system: str, rows: list[int]) -> dict[int, tuple[Kit, PlotDesign]]:
+        kits = [kit_for[row](system) for row in rows]
+        designs = design_plots([sites[row] for row in rows], kits, rules)
+        return dict(zip(rows, zip(kits, designs, strict=True), strict=True))
+
+    batch = np.cumsum([sites[row].shape.area for row in rows]) // BATCH_M2
+    for number in np.unique(batch):
+        zone.log.progress(0.9 * number / (batch[-1] + 1))
+        found = with_system(rules.sprinkler_system, np.array(rows)[batch == number].tolist())
+        found |= with_system(SOLID_SET, [row for row, (_, design) in found.items() if design.is_fiddly])
+        for kit, design in found.values():
+            yield kit, design, main_sizes(design.duty, kit.mains, rules)
 
 
 def _recorded(plot: Designed, zone: Zone) -> tuple[Designed, dict[str, object], list[Lines]]:
@@ -101,11 +111,5 @@ def _kits(zone: Zone, stock: Stock, plots: gpd.GeoDataFrame) -> dict[int, partia
         if plot.served:
             spacing = spacings[plot.infil_mm_h]
             SPRINKLERS_IN_A_PLOT.check(plot.geometry.area / spacing.cell_m2, plot.plot_id)
-            kits[row] = partial(_kit, stock, spacing, plot.doses, peaks[row], zone.rules)
+            kits[row] = partial(kit_of, stock, spacing, plot.doses, peaks[row], zone.rules)
     return kits
-
-
-def _kit(stock: Stock, spacing: Spacing, doses: Doses, peak_l_s: float, rules: Rules, system: str) -> Kit:
-    solid = system == SOLID_SET
-    laterals = stock.solid_laterals if solid else stock.laterals
-    return Kit(system, spacing, timetables(spacing, doses, peak_l_s, rules, solid), laterals, stock.mains)

@@ -16,8 +16,10 @@ from ...model.figures.sprinklers import SprinklerChoice, SprinklerFigures
 from ..piped.main_size import MainSize
 from ..piped.pipes import Pipe
 from ..piped.sites import PlotSite
+from .cover import Cover, cover_of
+from .kit import Kit
 from .laterals import christiansen_f
-from .plot import Kit, PlotDesign
+from .plot import PlotDesign
 from .spacing import Spacing
 
 
@@ -30,15 +32,8 @@ class Designed:
     size: MainSize
 
     @cached_property
-    def outside_pct(self) -> float:
-        """The share of the sprinklers' water that falls beyond the plot's farmed land, in still air."""
-        positions, shape, spacing = self.design.positions, self.site.shape, self.kit.spacing
-        heads = positions.sprinkler_xy[positions.fitted]
-        core = shapely.buffer(shape, -spacing.sprinkler.throw_m, quad_segs=2)
-        spray = heads[~shapely.contains_xy(core, heads)][:, None] + spacing.spray_xy
-        return float(
-            100 * (~shapely.contains_xy(shape, spray.reshape(-1, 2))).sum() / (len(heads) * len(spacing.spray_xy))
-        )
+    def cover(self) -> Cover:
+        return cover_of(self.design.positions, self.kit.spacing, self.site)
 
     @cached_property
     def splits_sets(self) -> bool:
@@ -86,13 +81,13 @@ def design_row(zone: Zone, plot: Designed) -> dict[str, object]:
         "main_mat": size.pipe.material,
         "main_dn_mm": size.pipe.dn_mm,
         "main_di_mm": size.pipe.di_mm,
-        "main_len_m": design.main.length_m.sum(),
+        "main_len_m": design.duty.whole_m,
         "main_run_m": design.duty.feeds[worst] @ design.duty.length_m,
         "main_hf_m": size.loss_m,
         "system": plot.kit.system,
         "sets_day": timetable.sets_a_day,
         "split_sets": plot.splits_sets,
-        "outside_pc": plot.outside_pct,
+        "outside_pc": plot.cover.outside_pct,
         "extra_m": round(size.need_m - through_worst, 6),
     }
 
@@ -114,7 +109,7 @@ def lines_of(plot: Designed) -> list[Lines]:
     name, design, positions = plot.site.name, plot.design, plot.design.positions
     mains, links = design.main.branches()
     none = np.zeros(len(mains), dtype=int)
-    laterals = shapely.linestrings(np.stack([positions.inlet_xy, positions.sprinkler_xy[:, -1]], axis=1))
+    laterals = shapely.linestrings(positions.xy_at(positions.length_m * [[0], [1]]).swapaxes(0, 1))
     flow = positions.count * plot.kit.spacing.sprinkler.flow_l_s
     return [
         Lines(name, "field main", plot.size.pipe, mains, design.duty.flow_l_s[links], none, none > 0),
@@ -154,7 +149,7 @@ def sprinkler_figures(zone: Zone, plots: list[Designed], bought: list[Quantity])
         "lateral_m": sum(row.quantity for row in bought if row.item == "lateral"),
         "sprinklers": int(sum(row.quantity for row in bought if row.item == "sprinkler")),
         "outside_pct": float(
-            np.average([plot.outside_pct for plot in plots], weights=[plot.peak_l_s for plot in plots])
+            np.average([plot.cover.outside_pct for plot in plots], weights=[plot.peak_l_s for plot in plots])
         ),
         "solid_set_plots": sum(plot.kit.is_solid for plot in plots),
         "split_set_plots": sum(plot.splits_sets for plot in plots),
@@ -191,7 +186,7 @@ def equipment(zone: Zone, plots: list[Designed]) -> list[Quantity]:
         if not plot.kit.is_solid:
             owned, lateral_m = design.at_once, design.at_once * positions.step_m
         sprinklers, regulators = sprinklers + owned, regulators + min(regulated, owned)
-        main = ("field main", plot.size.pipe), design.main.length_m.sum()
+        main = ("field main", plot.size.pipe), design.duty.whole_m
         for key, length in (main, (("lateral", design.laterals.pipe), lateral_m)):
             metres[key] = metres.get(key, 0.0) + float(length)
     rows = [

@@ -37,9 +37,9 @@ class Spans(NamedTuple):
     def middle(self) -> float:
         """The `v` of the line that best halves the spans."""
         middles = (self.low + self.high) / 2
-        order = np.argsort(middles, kind="stable")
-        weight = np.cumsum((self.high - self.low)[order] ** 2)
-        return float(middles[order][np.searchsorted(weight, weight[-1] / 2)])
+        order = middles.argsort(kind="stable")
+        weight = ((self.high - self.low)[order] ** 2).cumsum()
+        return float(middles[order[weight.searchsorted(weight[-1] / 2)]])
 
 
 @dataclass(frozen=True)
@@ -59,23 +59,14 @@ class Positions:
     def length_m(self) -> Floats:
         return np.asarray(self.first_m + (self.count - 1) * self.step_m)
 
-    @cached_property
-    def distance_m(self) -> Floats:
-        """From the tap, by lateral and sprinkler. A short lateral repeats its last."""
-        return np.minimum(self.first_m[:, None] + self.step_m * np.arange(self.count.max()), self.length_m[:, None])
+    def xy_at(self, distance_m: Floats) -> Floats:
+        """The points at these distances from the taps. The last axis of the distances runs by lateral."""
+        return self.frame.to_map(self.spans.u[self.span], self.taps[self.span] + self.side * distance_m)
 
-    @cached_property
-    def fitted(self) -> Flags:
-        return np.arange(self.count.max()) < self.count[:, None]
-
-    @cached_property
-    def inlet_xy(self) -> Floats:
-        return self.frame.to_map(self.spans.u[self.span], self.taps[self.span])
-
-    @cached_property
-    def sprinkler_xy(self) -> Floats:
-        v = self.taps[self.span, None] + self.side[:, None] * self.distance_m
-        return self.frame.to_map(self.spans.u[self.span, None], v)
+    def sprinklers_uv(self) -> tuple[Floats, Floats]:
+        lateral, number = np.nonzero(np.arange(self.count.max()) < self.count[:, None])
+        span, distance_m = self.span[lateral], self.first_m[lateral] + self.step_m * number
+        return self.spans.u[span], self.taps[span] + self.side[lateral] * distance_m
 
 
 def rows_across(
@@ -84,14 +75,14 @@ def rows_across(
     """Rows square to `angle`, the first half a gap in from the hydrant's end of the plot."""
     axes = direction([angle, angle + np.pi / 2])
     start, end = ((points - hydrant) @ axes.T for points in edges)
-    if start[:, 0].min() + start[:, 0].max() < 0:
-        axes, start, end = -axes, -start, -end
     near, far = start[:, 0].min(), start[:, 0].max()
+    if near + far < 0:
+        axes, start, end, near, far = -axes, -start, -end, -far, -near
     u = np.arange(near + gap_m / 2, far - margin_m + SURVEY_M, gap_m)
     row, low, high = crossings(start, end, u)
     width = high - low
     kept = width >= 2 * margin_m
-    if width[~kept].sum() > TAIL_SHARE * width.sum():
+    if not kept.all() and width[~kept].sum() > TAIL_SHARE * width.sum():
         kept = width >= NARROW_M
     if not kept.any():
         # One row, where the plot is widest. Midway between two corners, a row is sure to meet some land.
@@ -99,8 +90,9 @@ def rows_across(
         u = (corners[1:] + corners[:-1]) / 2
         row, low, high = crossings(start, end, u)
         kept = np.arange(len(row)) == (high - low).argmax()
-    closed = np.zeros(kept.sum(), dtype=bool)
-    return Frame(hydrant, axes), Spans(row[kept], u[row[kept]], low[kept], high[kept], closed, closed)
+    row = row[kept]
+    closed = np.zeros(len(row), dtype=bool)
+    return Frame(hydrant, axes), Spans(row, u[row], low[kept], high[kept], closed, closed)
 
 
 def in_bands(spans: Spans, longest_m: float, step_m: float) -> tuple[Spans, Floats]:
@@ -121,32 +113,34 @@ def in_bands(spans: Spans, longest_m: float, step_m: float) -> tuple[Spans, Floa
 
 
 class Placings(NamedTuple):
-    """Several places for the main at once. Columns run by span: first on the high side of its tap, then on the low."""
+    """Several places for the main at once. Arrays run by side of the tap (high, then low), by line and by span."""
 
     taps: Floats
     first_m: Floats
     sprinklers: Ints
 
-    def positions(self, number: int, frame: Frame, spans: Spans, step_m: float) -> Positions:
-        count, used = len(spans.u), np.flatnonzero(self.sprinklers[number])
-        used = used[np.argsort(used % count, kind="stable")]
-        side, first, sprinklers = np.where(used < count, 1.0, -1.0), self.first_m[number], self.sprinklers[number]
-        return Positions(frame, spans, self.taps[number], used % count, side, first[used], sprinklers[used], step_m)
+    def one(self, line: int, spans: slice) -> "Placings":
+        return Placings(self.taps[line, spans], self.first_m[:, line, spans], self.sprinklers[:, line, spans])
+
+    def positions(self, frame: Frame, spans: Spans, step_m: float) -> Positions:
+        """Of a single line."""
+        span, side = self.sprinklers.T.nonzero()
+        first_m, count = self.first_m[side, span], self.sprinklers[side, span]
+        return Positions(frame, spans, self.taps.copy(), span, 1.0 - 2 * side, first_m, count, step_m)
 
 
 def placings_of(spans: Spans, main_v: Floats, spacing: Spacing, margin_m: float) -> Placings:
     """For each row of `main_v`. The main keeps to it where that is in the plot, and follows the boundary elsewhere."""
-    step, count = spacing.sprinklers_m, len(spans.u)
-    taps = np.minimum(np.maximum(main_v, spans.low), spans.high)
-    room = np.concatenate([spans.high - taps, taps - spans.low], axis=1)
-    margin = np.where(np.concatenate([spans.high_open, spans.low_open]), 0, margin_m)
+    step, taps = spacing.sprinklers_m, np.minimum(np.maximum(main_v, spans.low), spans.high)
+    room = np.array([spans.high - taps, taps - spans.low])
+    margin = np.where([[spans.high_open], [spans.low_open]], 0, margin_m)
     first = np.full(room.shape, step / 2)
     if spacing.staggered:
         # Moving both sides a quarter step one way, and the next row's the other way, staggers the rows by half.
         shift = np.where(spans.row % 2, step / 4, -step / 4)
-        first += np.concatenate([shift, -shift])
+        first += [[shift], [-shift]]
     sprinklers = np.maximum(np.floor((room - margin + SURVEY_M - first) / step) + 1, 0).astype(int)
-    line, bare = np.nonzero(sprinklers[:, :count] + sprinklers[:, count:] == 0)
-    bare = bare + count * (room[line, bare + count] > room[line, bare])
-    sprinklers[line, bare], first[line, bare] = 1, room[line, bare] / 2
+    line, span = np.nonzero(sprinklers[0] + sprinklers[1] == 0)
+    bare = room[:, line, span].argmax(axis=0), line, span
+    sprinklers[bare], first[bare] = 1, room[bare] / 2
     return Placings(taps, first, sprinklers)

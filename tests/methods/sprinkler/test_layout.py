@@ -9,7 +9,9 @@ from shapely import affinity, box
 from ardeusi.engine.core.log import Log
 from ardeusi.engine.design.prepare import prepare_zones
 from ardeusi.engine.files.study.read import read_study
+from ardeusi.engine.methods.sprinkler import layout
 from ardeusi.engine.methods.sprinkler.watering import Sprinklers
+from ardeusi.engine.model import memory
 from ardeusi.engine.model.context import Site, Source
 from ardeusi.engine.model.doses import read_doses
 from ardeusi.engine.model.rules import Rules
@@ -52,6 +54,38 @@ class Laid:
     def lines(self, kind):
         lines = self.part.layers["field_lines"]
         return lines[lines["kind"] == kind]
+
+
+@pytest.mark.parametrize("slope", [0.0, 0.06])
+def test_a_plot_is_designed_among_others_as_it_is_alone(slope):
+    ground = ground_of(lambda x, y: slope * x + 3 * np.sin(x / 70) * np.cos(y / 50))
+    shapes = [WORKED_PLOT, box(0, 0, 500, 20), box(0, 0, 9, 9), box(0, 0, 450, 400), *map(ragged_parcel, range(6))]
+    soils = [22.0, 22.0, 9.0, 22.0, 22.0] * 2
+    together = Laid(*shapes, ground=ground, infiltration=soils)
+    lines = together.part.layers["field_lines"]
+    assert together.table["rate_mm_h"].nunique() == 2
+    for number, (shape, soil) in enumerate(zip(shapes, soils, strict=True)):
+        alone = Laid(shape, ground=ground, infiltration=soil)
+        assert alone.design.tolist()[1:] == together.table.iloc[number].tolist()[1:]
+        own = lines.geometry[lines["plot_id"] == f"P{number}"]
+        assert alone.part.layers["field_lines"].geometry.to_wkb().tolist() == own.to_wkb().tolist()
+
+
+def test_a_recompute_designs_only_the_plot_that_changed(monkeypatch):
+    shapes, designed, design_plots = [WORKED_PLOT, ragged_parcel(1), ragged_parcel(2)], [], layout.design_plots
+    edited = [shapes[0], ragged_parcel(3), shapes[2]]
+    afresh = Laid(*edited)
+    monkeypatch.setattr(memory, "_runs", [])
+    memory.start_run()
+    Laid(*shapes)
+    monkeypatch.setattr(
+        layout, "design_plots", lambda sites, *rest: designed.extend(sites) or design_plots(sites, *rest)
+    )
+    memory.start_run()
+    again = Laid(*edited)
+    assert [site.name for site in designed] == ["P1"]
+    assert again.table.equals(afresh.table)
+    assert (again.rules_broken, again.notes) == (afresh.rules_broken, afresh.notes)
 
 
 def test_the_worked_example_from_its_files():
