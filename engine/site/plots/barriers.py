@@ -14,6 +14,8 @@ from .shapes import as_one, clusters, polygons_of, united
 SEVERED_M2, SEVERED_SHARE = 1800.0, 0.09
 # A line that stops this short of a boundary divides the land all the same.
 _HALF_WIDTH_M = 0.6
+# A core is the land without a rim of this share of the smallest large part.
+_RIM_SHARE = 0.8
 # A longer line is cut down to the bounds of the land, with this margin.
 _LONG_LINE_POINTS, _AROUND_M = 40, (-5, -5, 5, 5)
 
@@ -27,18 +29,34 @@ class Barriers:
     def severing(self, shapes: Geometries) -> Flags:
         """Whether each piece of land is cut into more large parts than it had."""
         found = np.zeros(len(shapes), dtype=bool)
-        shape, line = self._index.query(shapes, "intersects")
+        rows = np.unique(self._index.query(shapes, "intersects")[0])
+        least_m2 = np.maximum(SEVERED_M2, SEVERED_SHARE * shapely.area(shapes))
+        rows = rows[~self._surely_whole(shapes[rows], least_m2[rows])]
+        land, least_m2 = shapes[rows], least_m2[rows]
+        sides = self._without_strips(land, *self._index.query(land, "intersects"))
+        found[rows] = _large_parts(sides, least_m2) > np.maximum(_large_parts(land, least_m2), 1)
+        return found
+
+    def _surely_whole(self, shapes: Geometries, least_m2: Floats) -> Flags:
+        """Whether so much of each core stays in one piece that no other large part is possible.
+
+        Most lines run along a boundary and miss the core, so this needs few overlays.
+        """
+        cores = shapely.buffer(shapes, -_RIM_SHARE * least_m2 / shapely.length(shapes), quad_segs=1)
+        sides = self._without_strips(cores, *self._index.query(cores, "dwithin", _HALF_WIDTH_M))
+        return np.asarray(_large_parts(sides, shapely.area(shapes) - least_m2) > 0)
+
+    def _without_strips(self, shapes: Geometries, shape: Ints, line: Ints) -> Geometries:
+        """`shape` and `line` pair the land with the lines that meet it."""
         lines = self.lines[line]
         for pair in np.flatnonzero(shapely.get_num_points(lines) > _LONG_LINE_POINTS):
             lines[pair] = shapely.clip_by_rect(lines[pair], *np.add(shapes[shape[pair]].bounds, _AROUND_M))
-        strips, rows = shapely.buffer(lines, _HALF_WIDTH_M, quad_segs=2), np.unique(shape)
+        strips = shapely.buffer(lines, _HALF_WIDTH_M, quad_segs=2)
         # Every piece of land loses its first strip, then its second, and so on.
         sides, turn = shapes.copy(), np.arange(len(shape)) - shape.searchsorted(shape)
         for number in np.unique(turn):
             sides[shape[turn == number]] = shapely.difference(sides[shape[turn == number]], strips[turn == number])
-        least_m2 = np.maximum(SEVERED_M2, SEVERED_SHARE * shapely.area(shapes[rows]))
-        found[rows] = _large_parts(sides[rows], least_m2) > np.maximum(_large_parts(shapes[rows], least_m2), 1)
-        return found
+        return sides
 
     def divided(
         self, shapes: Geometries, gap_m: float, least_m2: float = SEVERED_M2, share: float = 0.0
