@@ -1,11 +1,13 @@
 """One zone's stages, by its conveyance: those before the roads and drains of all zones, and those after."""
 
-from dataclasses import dataclass, replace
+from dataclasses import dataclass, field, replace
 
 import geopandas as gpd
+import numpy as np
 import pandas as pd
 import shapely
 
+from ..core.arrays import Geometries
 from ..model.built import CANAL, existing_works
 from ..model.context import Part
 from ..model.tree import Tree
@@ -15,6 +17,7 @@ from ..works.corridor.laid import Laid
 from ..works.drains.reaches import Drainage
 from ..works.mains.laying import Dip, lay_mains
 from ..works.roads.design import design_roads
+from ..works.stations.storage import reservoir_ground
 from .drawn.ignored_edits import check_source_nodes
 from .net_land import OnNetLand
 from .parts import combined
@@ -33,6 +36,7 @@ class Routed:
 
     works: Part | RoutedMains
     laid: Laid
+    reservoirs: Geometries = field(default_factory=lambda: np.array([], dtype=object))  # none, or its ground
 
 
 def route_zone(brief: Brief, plots: gpd.GeoDataFrame) -> Routed:
@@ -47,7 +51,9 @@ def route_zone(brief: Brief, plots: gpd.GeoDataFrame) -> Routed:
         canals = supplied_canals(zone, plots, drawn)
         return Routed(canals, Laid.of(canals, zone.conveyance))
     routed = route_piped_zone(zone, brief.watering, plots, drawn)
-    return Routed(routed, _laid_mains(brief, routed))
+    laid = _laid_mains(brief, routed)
+    tanks = shapely.get_coordinates(laid.nodes.geometry[laid.nodes["kind"] == "tank"].to_numpy())
+    return Routed(routed, laid, reservoir_ground(zone, routed.plots, tanks[0])) if len(tanks) else Routed(routed, laid)
 
 
 def roads_of(brief: Brief, laid: Laid) -> gpd.GeoDataFrame:

@@ -1,7 +1,7 @@
 """The order of the stages across all of a study's zones, so that their works fit together on the ground."""
 
 import importlib
-from collections.abc import Mapping, Sequence
+from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import replace
 from functools import partial
 from typing import NamedTuple
@@ -9,6 +9,7 @@ from typing import NamedTuple
 import geopandas as gpd
 import numpy as np
 import pandas as pd
+import shapely
 
 from ..core.log import Log
 from ..model.built import Built, Works
@@ -72,7 +73,9 @@ def _routed(
         laid = [one.laid for one in routed.values()]
         so_far = [routed[at].laid.plots if at in routed else own for at, own in enumerate(plots)]
         seeing = _feeding(rounds.share(count, waves), wave, drawing).seeing(partial(_built(laid).with_plots, so_far))
-        routed |= seeing.run("Routing mains and canals", route_zone, {at: (plots[at],) for at in wave})
+        routed |= seeing.avoiding(_reservoirs(routed.values())).run(
+            "Routing mains and canals", route_zone, {at: (plots[at],) for at in wave}
+        )
         first = {at: (routed[at],) for at in wave if at in draws and at not in drawing}
         drawing = drawing | replace(seeing, log=Log()).run("", finish_zone, first)
     return [routed[at] for at in range(len(plots))], drawing
@@ -90,7 +93,8 @@ def _fitted_together(rounds: Rounds, waves: list[list[int]], routed: list[Routed
     """Roads run beside the mains and canals, and drains beside both. What they leave is farmed."""
     laid = [one.in_outline() for one in laid]
     plots, built = [one.plots for one in laid], _built(laid)
-    services = design_services(rounds.part(0, 0.5), waves, laid, built)
+    round_reservoirs = rounds.avoiding(_reservoirs(routed))
+    services = design_services(round_reservoirs.part(0, 0.5), waves, laid, built)
     seeing = rounds.part(0.5, 0.9).seeing(partial(built.with_works(services.works).with_plots, plots))
     sized, turns = dict[int, Part](), sizing_waves(rounds.briefs)
     for count, wave in enumerate(turns):
@@ -107,7 +111,11 @@ def _fitted_together(rounds: Rounds, waves: list[list[int]], routed: list[Routed
         seeing = rounds.part(0.9, 1).share(count, waves).seeing(lambda _: built)
         tasks = {at: (parts[at], services.roads[at], services.drainage[at], earlier) for at in wave}
         crossed |= seeing.run("Designing crossings", cross_zone, tasks)
-    return District([crossed[at] for at in range(len(parts))], services.routes_for(rounds, final))
+    return District([crossed[at] for at in range(len(parts))], services.routes_for(round_reservoirs, final))
+
+
+def _reservoirs(routed: Iterable[Routed]) -> list[shapely.Geometry]:
+    return [ground for one in routed for ground in one.reservoirs]
 
 
 def _built(laid: Sequence[Laid]) -> Built:

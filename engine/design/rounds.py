@@ -6,6 +6,7 @@ from dataclasses import dataclass, replace
 from typing import Any, Generic, TypeVar
 
 import numpy as np
+import shapely
 
 from ..core.errors import Problems
 from ..core.forked import forked
@@ -52,6 +53,15 @@ class Rounds:
         """`built` gives what the zone of each number must fit in with."""
         briefs = [replace(brief, zone=replace(brief.zone, built=built(at))) for at, brief in enumerate(self.briefs)]
         return replace(self, briefs=briefs)
+
+    def avoiding(self, shapes: Sequence[shapely.Geometry]) -> "Rounds":
+        """With more obstacles."""
+        if not len(shapes):
+            return self
+        site = self.briefs[0].zone.site
+        obstacles = shapely.multipolygons(shapely.get_parts(shapely.union_all([site.obstacles, *shapes])))
+        site = replace(site, obstacles=obstacles)
+        return replace(self, briefs=[replace(brief, zone=replace(brief.zone, site=site)) for brief in self.briefs])
 
     def each(self, doing: str, work: Callable[..., Answer], *arguments: Sequence[Any]) -> list[Answer]:
         """`work` is given every zone's brief, and its item of each of the `arguments`."""

@@ -11,6 +11,7 @@ import ardeusi
 from ardeusi.engine.design import services
 from ardeusi.engine.model import memory
 from support.shared import EXAMPLE
+from support.studies import example_document, saved_study
 
 STUDY = EXAMPLE / "study.toml"
 REACH_M = 20
@@ -117,3 +118,16 @@ def test_roads_and_drains_are_routed_afresh_after(first, routed, tmp_path, chang
             database.execute("UPDATE gpkg_metadata SET metadata = '{}' WHERE md_standard_uri = 'urn:ardeusi:routes'")
     assert designed(edited=edited, road_reach_m=25 if change == "rule" else REACH_M).passed
     assert routed
+
+
+def test_roads_and_drains_go_round_a_reservoir_and_are_kept(tmp_path, routed):
+    document = example_document("B")
+    document["zone"][0]["source"]["storage"] = "reservoir"
+    design = ardeusi.design(study := saved_study(tmp_path, document), tmp_path / "out", documents=False)
+    (middle,) = design.layers["nodes"].query("kind == 'tank'").geometry
+    square = middle.buffer(design.summary["zones"]["B"]["storage"]["side_m"] / 2, cap_style="square")
+    assert 2 < design.layers["roads"].distance(square).min() < REACH_M
+    assert design.passed and design.layers["drains"].distance(square).min() > 2
+    routed.clear()
+    assert_same(ardeusi.design(study, edited=tmp_path / "out" / "design.gpkg"), design, ["roads"])
+    assert not routed

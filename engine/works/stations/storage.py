@@ -9,7 +9,7 @@ import shapely
 from ...core.arrays import Floats, Geometries
 from ...core.errors import InputError
 from ...core.language import tell
-from ...model.built import MAIN, existing_works
+from ...model.built import DRAIN, MAIN, VERGE_M, existing_works
 from ...model.context import Zone
 from ...model.rules import Rules
 from ..mains.demand import Outlets, source_flow
@@ -112,9 +112,9 @@ def reservoir_level(zone: Zone, xy: Floats, ground: float) -> float:
 
 
 def _taken_land(zone: Zone, plots: gpd.GeoDataFrame, with_mains: bool = True) -> Geometries:
-    """Plots, obstacles, streams, existing roads and other zones' works. Its own mains and road lead up to it."""
+    """Plots, obstacles, streams, existing roads drains and other zones' works. Its own mains and road lead to it."""
     site, works = zone.site, zone.built.works
-    others = (works.zone != zone.name) & ((works.kind != MAIN) | with_mains)
+    others = (works.zone != zone.name) & ((works.kind != MAIN) | with_mains) | works.are(DRAIN)
     existing = existing_works(site.streams, site.roads)
     lines = shapely.buffer(
         np.r_[works.shapes[others], existing.shapes], np.r_[works.width_m[others], existing.width_m] / 2, quad_segs=1
@@ -158,14 +158,29 @@ def storage_site(zone: Zone, plots: gpd.GeoDataFrame) -> tuple[float, float]:
     return float(xy[0]), float(xy[1])
 
 
+def reservoir_ground(zone: Zone, plots: gpd.GeoDataFrame, xy: Floats) -> Geometries:
+    """What the middles of later works keep out of: the likely square of a reservoir at `xy`, if there is to be one."""
+    storage = zone.source.storage
+    if storage is None or storage.kind == "tower" or not plots["served"].any():
+        return np.array([], dtype=object)
+    if storage.kind == "tank" and (storage.at or _tank_site(zone, plots, storage.level_m) is not None):
+        return np.array([], dtype=object)
+    side = _likely_side(zone, Outlets.of(plots)) + zone.rules.road_width_m + 2 * VERGE_M
+    return _squares(np.reshape(xy, (1, 2)), np.ceil(side))
+
+
+def _likely_side(zone: Zone, outlets: Outlets) -> float:
+    volume = volumes_of(zone, outlets, source_flow(outlets, zone.rules), "reservoir").total_m3
+    return _SPARE_SIDE * reservoir_side(volume, zone.rules)
+
+
 def _reservoir_site(zone: Zone, plots: gpd.GeoDataFrame) -> Floats:
     """The free square on the shortest way from the source to the plots; steep ground counts as further away.
 
     Where the terrain holds no free square, it stays at the source, and its check fails.
     """
-    rules, source, outlets = zone.rules, np.array(zone.source.xy), Outlets.of(plots)
-    volume = volumes_of(zone, outlets, source_flow(outlets, rules), "reservoir").total_m3
-    side, taken = _SPARE_SIDE * reservoir_side(volume, rules), shapely.STRtree(_taken_land(zone, plots))
+    source, outlets = np.array(zone.source.xy), Outlets.of(plots)
+    side, taken = _likely_side(zone, outlets), shapely.STRtree(_taken_land(zone, plots))
     middle = np.average(shapely.get_coordinates(plots.centroid.values[outlets.row]), axis=0, weights=outlets.flow)
     for reach, cells in ((max(2 * side, 400), 50), (max(4 * side, SEARCH_REACH_M), SEARCH_CELLS)):
         steps = np.linspace(-reach, reach, cells)
