@@ -53,27 +53,35 @@ class Branches:
     def __init__(self, task: Task, edges: Ints) -> None:
         self.task = task
         node, above, edge = _depth_first(task.graph, edges, task.root)
-        count, parent = [1] * len(node), above.tolist()
-        for place in range(len(node) - 1, 0, -1):
-            count[parent[place]] += count[place]
-        end = np.arange(len(node)) + count
-        terminals_before = np.r_[0, np.cumsum(task.terminal_at[node] >= 0)]
+        end, terminal = _ends(above), task.terminal_at[node]
+        terminals_before = sums_before(terminal >= 0)
         needed = terminals_before[end] > terminals_before[:-1]
         needed[0] = True
-        new_place = np.r_[0, np.cumsum(needed)]
-        self.node: Ints = node[needed]
-        self.edge: Ints = edge[needed]
-        self.above: Ints = np.r_[-1, new_place[above[needed][1:]]]
-        self.end: Ints = new_place[end[needed]]
-        self.terminal: Ints = task.terminal_at[self.node]
+        if not needed.all():
+            new_place = sums_before(needed)
+            node, edge, terminal = node[needed], edge[needed], terminal[needed]
+            above, end = new_place[above[needed]], new_place[end[needed]]
+            above[0] = -1
+        self.node: Ints = node
+        self.edge: Ints = edge
+        self.above: Ints = above
+        self.end: Ints = end
+        self.terminal: Ints = terminal
         self.complete = terminals_before[-1] == len(task.terminals)
 
-        own = np.where(self.terminal[:, None] >= 0, task.loads[self.terminal], 0)
-        running = np.r_[np.zeros((1, own.shape[1])), np.cumsum(own, axis=0)]
-        self.load: Floats = running[self.end] - running[:-1]
-        self.weight: Floats = np.r_[0, task.graph.weight[self.edges]]
-        self.rate: Floats = task.price(self.load)
-        self.edge_cost: Floats = self.weight * self.rate + np.r_[0, task.graph.toll[self.edges]]
+        # The ends of links: the root, the terminals and the forks.
+        self.is_key: Flags = (terminal >= 0) | (np.bincount(above[1:], minlength=len(node)) > 1)
+        self.is_key[0] = True
+        self.keys: Ints = self.is_key.nonzero()[0]
+        # For each place, which of those ends its link. The load is the same all along a link.
+        self.link: Ints = sums_before(self.is_key)[:-1]
+        fed = sums_before(terminal >= 0)
+        running = sums_before(task.loads[terminal[terminal >= 0]])
+        self.link_load: Floats = running[fed[end[self.keys]]] - running[fed[self.keys]]
+        self.link_rate: Floats = task.price(self.link_load)
+        self.rate: Floats = self.link_rate[self.link]
+        self.weight: Floats = np.append(0.0, task.graph.weight[self.edges])
+        self.edge_cost: Floats = self.weight * self.rate + np.append(0.0, task.graph.toll[self.edges])
         self.cost = float(self.edge_cost.sum())
 
     def __len__(self) -> int:
@@ -84,17 +92,9 @@ class Branches:
         return self.edge[1:]
 
     @cached_property
-    def is_key(self) -> Flags:
-        """The root, the terminals and the forks: the ends of links."""
-        key = (self.terminal >= 0) | (np.bincount(self.above[1:], minlength=len(self)) > 1)
-        key[0] = True
-        return np.asarray(key)
-
-    @cached_property
     def links(self) -> dict[int, int]:
         """For each key place but the root, the first place of the link that feeds it. Those between follow in order."""
-        keys = np.flatnonzero(self.is_key)
-        return dict(zip(keys[1:].tolist(), (keys[:-1] + 1).tolist(), strict=True))
+        return dict(zip(self.keys[1:].tolist(), (self.keys[:-1] + 1).tolist(), strict=True))
 
     def keys_below(self, key: int) -> list[int]:
         """The lower ends of the links that leave a key place."""
@@ -113,28 +113,48 @@ class Branches:
     def link_nodes(self, key: int) -> Ints:
         """The graph's nodes along the link that feeds a key place, from its upper end."""
         first = self.links[key]
-        return self.node[np.r_[self.above[first], first : key + 1]]
+        return np.append(self.node[self.above[first]], self.node[first : key + 1])
 
-    def sum_above(self, values: Floats, top: int = 0) -> Floats:
-        """Running sums down every path, of values for the places that `top` feeds and itself."""
-        ends = np.bincount(self.end[top : top + len(values)] - top, values, len(values) + 1)
-        return np.cumsum(values - ends[:-1])
+    def sum_above(self, values: Floats) -> Floats:
+        return sums_down(values, self.end)
+
+
+def sums_down(values: Floats, end: Ints) -> Floats:
+    """Running sums down every path of a tree whose rows run depth first."""
+    return np.asarray((values - np.bincount(end, values, len(values) + 1)[:-1]).cumsum())
+
+
+def sums_before(values: np.ndarray) -> np.ndarray:
+    """The sum of the rows before each row, and last that of them all."""
+    sums = np.zeros((len(values) + 1, *values.shape[1:]), dtype=np.result_type(values, int))
+    values.cumsum(axis=0, out=sums[1:])
+    return sums
+
+
+def _ends(above: Ints) -> Ints:
+    """The place after all that each place feeds: follow last children down, in strides that double."""
+    last = np.arange(len(above))
+    np.maximum.at(last, above[1:], np.arange(1, len(above)))
+    for _ in range(len(above).bit_length()):
+        last = last[last]
+    return last + 1
 
 
 def _depth_first(graph: Graph, edges: Ints, root: int) -> tuple[Ints, Ints, Ints]:
     """The nodes that some edges join to the root, the place of each one's parent, and the edge from there."""
     chosen = np.zeros(len(graph.ends), dtype=bool)
     chosen[edges] = True
-    edges = np.flatnonzero(chosen)
-    nodes, numbers = np.unique(np.append(graph.ends[edges], root), return_inverse=True)
-    pairs = numbers[:-1].reshape(-1, 2)
-    order = np.argsort(pairs.ravel(), kind="stable")
-    tail, head = pairs.ravel()[order], pairs[:, ::-1].ravel()[order].astype(np.int32)
-    first = tail.searchsorted(np.arange(len(nodes) + 1)).astype(np.int32)
-    touching = sparse.csr_matrix((np.ones(len(head)), head, first), shape=(len(nodes), len(nodes)))
-    visited, parent = csgraph.depth_first_order(touching, numbers[-1])
-    place, through = np.zeros(len(nodes), dtype=int), np.full(len(nodes), -1)
+    edges = chosen.nonzero()[0]
+    pairs = graph.ends.take(edges, axis=0)
+    order = pairs.ravel().argsort(kind="stable")
+    tail, head = pairs.ravel()[order], pairs.ravel()[order ^ 1]
+    first = sums_before(np.bincount(tail, minlength=graph.size)).astype(np.int32)
+    touching = sparse.csr_matrix((np.ones(len(head)), head.astype(np.int32), first), shape=(graph.size, graph.size))
+    visited, parent = csgraph.depth_first_order(touching, root)
+    visited = visited.astype(int)
+    place, through = np.empty((2, graph.size), dtype=int)
     place[visited] = np.arange(len(visited))
     downward = parent[head] == tail
     through[head[downward]] = edges[order[downward] // 2]
-    return nodes[visited], np.append(-1, place[parent[visited[1:]]]), through[visited]
+    through[root] = -1
+    return visited, np.append(-1, place[parent[visited[1:]]]), through[visited]

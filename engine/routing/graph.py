@@ -67,10 +67,10 @@ class Graph:
 
     def arcs_into(self, nodes: Ints) -> tuple[Ints, Ints]:
         """The arcs that end at some nodes, and for each the place of its node in `nodes`."""
-        counts = self._first_into[nodes + 1] - self._first_into[nodes]
-        owner = np.repeat(np.arange(len(nodes)), counts)
-        within = np.arange(len(owner)) - (np.cumsum(counts) - counts)[owner]
-        return self._by_head[self._first_into[nodes][owner] + within], owner
+        first = self._first_into[nodes]
+        counts = self._first_into[nodes + 1] - first
+        owner = np.arange(len(nodes)).repeat(counts)
+        return self._by_head[(first + counts - counts.cumsum())[owner] + np.arange(len(owner))], owner
 
     def edges_between(self, tails: Ints, heads: Ints) -> Ints:
         return self.arc_edge[np.searchsorted(self._keys, np.asarray(tails, dtype=np.int64) * self.size + heads)]
@@ -89,7 +89,7 @@ class Graph:
         prices[:arcs] += self.arc_toll
         if closed is not None:
             prices[closed] = np.inf
-        least = float(np.min(offsets))
+        least = float(np.asarray(offsets).min())
         prices[arcs:] = np.inf
         prices[arcs + starts] = offsets - least
         cost, before = csgraph.dijkstra(
@@ -108,7 +108,7 @@ class Paths:
 
     def nodes_to(self, node: int) -> Ints:
         nodes = [node]
-        while 0 <= (node := int(self.before[node])) < self.graph.size:
+        while 0 <= (node := self.before.item(node)) < self.graph.size:
             nodes.append(node)
         return np.array(nodes[::-1])
 

@@ -3,16 +3,16 @@
 from collections.abc import Callable
 from dataclasses import replace
 from functools import partial
-from typing import cast
 
 import numpy as np
 
 from .branches import Branches, Task
-from .improve import improved
+from .improve import NEAR, improved
+from .skeleton import Skeleton
 from .starts import first_tree
 
-_DIRECTNESS = (0.0, 0.25, 0.5)
-_MOST_TRIES = 10
+_DIRECTNESS = (0.0, 0.5, 1.0, 0.25)
+_FEW_TRIES, _MOST_TRIES = 2, 10
 # A large zone gets one descent. A small one gets as many more as it goes into this number of terminals.
 _SMALL = 55
 # Later descents set out over a graph whose weights seeded noise has shaken by about this share.
@@ -21,27 +21,43 @@ _SHAKE = 0.35
 _LEAST_GRAFT, _MOST_GRAFTS, _MOST_ADAPTED = 3, 120, 4
 
 
+class Pricing:
+    """Prices that stand still. A subclass lets the terminals' loads follow the tree."""
+
+    def repriced(self, tree: Branches) -> Branches:
+        return tree
+
+    def worth(self, tree: Branches) -> float:
+        """A cost by which trees of different prices can be compared."""
+        return tree.cost
+
+
 def best_tree(
-    task: Task,
-    effort: float,
-    repriced: Callable[[Branches], Task] = lambda tree: tree.task,
-    tick: Callable[[float], None] = lambda _: None,
+    task: Task, effort: float, pricing: Pricing | None = None, tick: Callable[[float], None] = lambda _: None
 ) -> Branches:
-    """After each descent, the best tree so far takes its better branches, and the task may be priced anew for it."""
+    """The descents run on the graph's skeleton. After each, the better of two trees takes branches from the other."""
     tries = max(round(effort * min(1.2 + _SMALL / len(task.terminals), _MOST_TRIES)), 1)
-    noise, best = np.random.default_rng(0), None
-    for count in range(tries):
+    skeleton, noise, pricing = Skeleton.of(task), np.random.default_rng(0), pricing or Pricing()
+
+    def descent(count: int, task: Task) -> Branches:
         graph = task.graph
         if count >= len(_DIRECTNESS):
             graph = graph.reweighted(graph.weight * np.exp(_SHAKE * noise.standard_normal(len(graph.weight))))
         start = first_tree(replace(task, graph=graph), _DIRECTNESS[count % len(_DIRECTNESS)])
-        found = improved(Branches(task, start.edges), tick=partial(_tick_within, tick, count, tries))
-        if best is not None:
-            parents = sorted((best, found), key=lambda tree: tree.cost)
-            found = improved(_grafted(*parents), parents)
-        task = repriced(found)
-        best = improved(Branches(task, found.edges), [found])
-    return cast(Branches, best)
+        ticks = partial(_tick_within, tick, count, tries + 1)
+        tree = Branches(task, start.edges)
+        return improved(tree, tick=ticks, move_forks=False, trunk_first=True, repriced=pricing.repriced)
+
+    best = descent(0, skeleton.task)
+    for count in range(1, tries):
+        best, other = sorted((best, descent(count, best.task)), key=pricing.worth)
+        between = replace(best.task, loads=(best.task.loads + other.task.loads) / 2)
+        parents = [Branches(between, tree.edges) for tree in (best, other)]
+        best = min(best, improved(_grafted(*parents), parents, repriced=pricing.repriced), key=pricing.worth)
+    whole = Branches(replace(task, loads=best.task.loads), skeleton.edges_of(best))
+    ticks = partial(_tick_within, tick, tries, tries + 1)
+    # The whole graph is slow to search, so a large zone's tree is only touched up on it.
+    return improved(whole, tick=ticks) if tries > _FEW_TRIES else improved(whole, tick=ticks, rounds=1, reach=NEAR)
 
 
 def _tick_within(tick: Callable[[float], None], count: int, tries: int, done: float) -> None:
@@ -77,6 +93,6 @@ def _with_branch(tree: Branches, donor: Branches, key: int) -> Branches:
     stays[tree.node] = tree.sum_above(taken[tree.node].astype(float)) < 0.5
     trunk = np.flatnonzero(donor.end[:key] > key)
     trunk = trunk[np.flatnonzero(stays[donor.node[trunk]])[-1] + 1 :]
-    places = np.r_[trunk, key : donor.end[key]]
+    places = np.append(trunk, np.arange(key, donor.end[key]))
     upward[donor.node[places]] = donor.edge[places]
     return Branches(tree.task, upward[upward >= 0])

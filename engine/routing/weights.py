@@ -23,12 +23,16 @@ _USUAL_PRESSURE_M = 45.0
 
 @dataclass(frozen=True)
 class Weights:
-    """Ground above `summit_m` raises the head needed at the source."""
+    """Ground above `summit_m` raises the head needed at the source.
+
+    `across_price_m` is paid for each metre across a plot, whatever the size of the pipe.
+    """
 
     across_factor: float
     crossing_price: float
     summit_m: float
     summit_price_m: float
+    across_price_m: float = 0.0
 
     @classmethod
     def of(cls, zone: Zone, plots: gpd.GeoDataFrame, head_price: float) -> "Weights":
@@ -48,7 +52,7 @@ class Weights:
         # By length, so that one long line over a hill costs the same as several short ones.
         climbing = self.summit_price_m * too_high * spans.length / 100
         crossings = spans.roads + spans.streams + _UNDER_NEW_WORKS * (spans.works + spans.mains)
-        return np.asarray(self.crossing_price * crossings + climbing)
+        return np.asarray(self.crossing_price * crossings + climbing + self.across_price_m * spans.across)
 
     def cost_of(self, spans: Spans, rates: Floats) -> Floats:
         """Weight and toll together, in metres of pipes of these prices."""

@@ -61,7 +61,7 @@ def test_the_search_keeps_a_whole_tree_and_never_makes_it_dearer(seed):
     start = first_tree(task)
     tree = improved(start)
     assert set(range(13)) <= set(tree.node) and len(set(tree.edges)) == len(tree) - 1
-    assert tree.load[0, 0] == pytest.approx(78)
+    assert tree.link_load[0, 0] == pytest.approx(78)
     # The price is concave, so no tree beats every flow going its shortest way at the rate of the whole.
     assert task.loads[:, 0] @ distance[0, 1:13] / np.sqrt(78) <= tree.cost <= start.cost
 

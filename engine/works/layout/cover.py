@@ -1,7 +1,8 @@
 """Which plots share a hydrant. It knows nothing of geometry."""
 
 import numpy as np
-from scipy import optimize, sparse
+import scipy
+from scipy import sparse
 from scipy.sparse import csgraph
 
 from ...core.arrays import Floats, Ints
@@ -18,7 +19,7 @@ def cheapest_cover(groups: list[tuple[int, ...]], costs: Floats) -> list[int]:
     while waiting.any():
         rows = holds[waiting]
         useful = np.unique(rows.indices)
-        solved = optimize.linprog(costs[useful], -rows[:, useful], -np.ones(rows.shape[0]), method="highs-ds")
+        solved = scipy.optimize.linprog(costs[useful], -rows[:, useful], -np.ones(rows.shape[0]), method="highs-ds")
         share = solved.x.round(6)
         doubtful = max(round(_SETTLED_SHARE * share[share < 1].sum()), 1)
         order = np.lexsort((-np.diff(rows[:, useful].tocsc().indptr), -share))

@@ -14,7 +14,7 @@ from ...model.context import Zone
 from ...routing.branches import Branches, Task
 from ...routing.corridors import Corridors
 from ...routing.graph import Graph
-from ...routing.improve import improved
+from ...routing.improve import NEAR, improved
 from ...routing.landscape import Landscape
 from ...routing.starts import first_tree
 from ...routing.weights import Weights
@@ -34,7 +34,6 @@ NO_HYDRANT = Check(
 _FIELD_SHARE = 0.25
 # Further than this from a road, a hydrant needs a new one wherever it stands.
 _ROAD_REACH_M = 300.0
-_DIRECTNESS = 0.3
 _SOURCE_STUB_M = 2.0
 # Added to the factor across plots: a hydrant that no boundary leads to would leave the mains no choice.
 _MORE_ACROSS = 1.0
@@ -133,7 +132,9 @@ def _placed(zone: Zone, all_plots: gpd.GeoDataFrame, plots: gpd.GeoDataFrame) ->
     price = choice.price  # one more hydrant needs about one more side of a plot in pipe
     branch_cost = float(price(price.loads(price.outlets)) @ plots.length.to_numpy()) / len(plots) / 4
     sites, outlet = choice.grouped(zone.rules.hydrant_price + branch_cost)
-    tree = improved(first_tree(choice.task(sites, outlet), _DIRECTNESS), tick=zone.log.part(0.5, 1).progress, rounds=2)
+    # A rough tree is enough to tell on which side the main will come: a better one places hydrants no better.
+    rough, tick = first_tree(choice.task(sites, outlet)), zone.log.part(0.5, 1).progress
+    tree = improved(rough, tick=tick, rounds=2, move_forks=False, trunk_first=True, reach=NEAR)
     return _numbered(tree, outlet, corridors)
 
 

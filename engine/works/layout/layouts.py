@@ -12,19 +12,19 @@ from ...model.tree import Tree
 from ...routing.branches import Branches, Task
 from ...routing.corridors import Corridors, corridors_through
 from ...routing.drawing import drawn_links
-from ...routing.improve import improved
+from ...routing.improve import NEAR, improved
 from ...routing.landscape import Landscape
 from ...routing.search import best_tree
 from ...routing.starts import first_tree
 from ...routing.weights import Weights, fixed_level
 from .prices import LinkPrice
-from .shares import head_shares
+from .shares import HeadShares
 from .unserved import WALLED_IN, all_walled_in, left_dry
 
-# This much of the price of head stays shared by flow, since the most demanding hydrants change with the layout.
-_EVEN_SHARE = 0.2
-_STEP = 0.4
-_MOST_RAISES = 8
+# A hydrant whose need does not count is taken to ask this much less than any other.
+_NO_NEED_M = 1000.0
+# The price of a metre across plots starts at this share of a twig's, and is raised so many times by this factor.
+_FIRST_RAISE, _MOST_RAISES, _RAISE = 0.5, 8, 2.5
 
 
 @dataclass(frozen=True)
@@ -70,8 +70,12 @@ class Layouts:
     def best(self) -> Tree:
         """The cheapest layout found that keeps out of the plots as far as the rules ask, if any does."""
         zone, log = self.zone, self.zone.log
-        task = self._repriced(first_tree(self.task, 0.3), 1.0)
-        best = best_tree(task, zone.rules.layout_effort, self._repriced, log.part(0.15, 0.9).progress)
+        task, shares, known = self.task, None, np.isfinite(self.need)
+        if known.any():
+            need = np.where(known, self.need, self.need[known].min() - _NO_NEED_M)
+            shares = HeadShares(self.price, need, fixed_level(zone))
+            task = shares.repriced(first_tree(task, 0.5), step=1.0).task
+        best = best_tree(task, zone.rules.layout_effort, shares, log.part(0.15, 0.9).progress)
         return self._out_of_plots(best, self.drawn(best))
 
     def drawn(self, branches: Branches, ease_forks: bool = True) -> Tree:
@@ -84,28 +88,16 @@ class Layouts:
     def percent_across(self, tree: Tree) -> float:
         return 100 * self.corridors.land.share_across(tree.lines[1:])
 
-    def _repriced(self, branches: Branches, step: float = _STEP) -> Task:
-        """The task, with the price of head moved a step towards the hydrants that set the head in this layout."""
-        if not np.isfinite(self.need).any():
-            return self.task
-        length = np.r_[0, self.corridors.spans.length[branches.edges]]
-        shares = head_shares(branches, length, self.need, self.price, fixed_level(self.zone))
-        flows, even = self.task.loads.T
-        even = even * min(shares.sum() / max(even.sum(), 1e-9), 1)
-        wanted = _EVEN_SHARE * even + (1 - _EVEN_SHARE) * shares
-        return replace(self.task, loads=np.c_[flows, step * wanted + (1 - step) * branches.task.loads[:, 1]])
-
     def _out_of_plots(self, branches: Branches, tree: Tree) -> Tree:
-        layouts, limit = self, self.zone.rules.max_across_plots_pct
-        least = self.percent_across(tree)
+        """The limit is on length, so every metre pays the same: twigs go round first, and trunks keep short cuts."""
+        limit, least = self.zone.rules.max_across_plots_pct, self.percent_across(tree)
+        first_price = _FIRST_RAISE * float(self.price(self.task.loads).mean())
         for raises in range(_MOST_RAISES):
             if least <= limit:
                 break
-            factor = layouts.weights.across_factor + 0.25 * 2**raises
-            layouts = replace(self, weights=replace(self.weights, across_factor=factor))
-            branches = improved(
-                Branches(replace(branches.task, graph=layouts.weights.graph(self.corridors)), branches.edges)
-            )
+            layouts = replace(self, weights=replace(self.weights, across_price_m=first_price * _RAISE**raises))
+            task = replace(branches.task, graph=layouts.weights.graph(self.corridors))
+            branches = improved(Branches(task, branches.edges), reach=NEAR)
             if (percent := self.percent_across(other := layouts.drawn(branches))) < least - 0.1:
                 tree, least = other, percent
         return tree

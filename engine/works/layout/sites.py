@@ -4,11 +4,13 @@ import numpy as np
 import pandas as pd
 import shapely
 
-from ...core.arrays import Floats, Geometries
+from ...core.arrays import Floats, Geometries, Ints
 from ...routing.corridors import Corridors, corridors_through, feature_points, usable
 from ...routing.landscape import Landscape
 
 _STEP_M = 8.0
+_COLUMN = 2**32
+_AROUND = [east * _COLUMN + north for east in (-1, 0, 1) for north in (-1, 0, 1)]
 # A hydrant this close to a plot stands on its boundary.
 ON_BOUNDARY_M = 0.01
 
@@ -68,9 +70,21 @@ def _between_plots(plots: Geometries, reach_m: float) -> Floats:
     """Points round the plots' corners, and half way across the gaps between them."""
     one, other = shapely.STRtree(plots).query(plots, "dwithin", distance=2 * reach_m)
     gaps = shapely.shortest_line(plots[one[one < other]], plots[other[one < other]])
-    outlines = shapely.boundary(plots)
+    outline, plot = shapely.get_coordinates(shapely.segmentize(shapely.boundary(plots), _STEP_M), return_index=True)
     offset = shapely.boundary(shapely.buffer(plots, 0.9 * reach_m, quad_segs=2))
-    rims = shapely.get_coordinates(shapely.segmentize(np.r_[outlines, offset], _STEP_M))
-    rims = rims[np.unique(np.round(rims / (_STEP_M / 2)), axis=0, return_index=True)[1]]
+    rims = np.r_[outline, shapely.get_coordinates(shapely.segmentize(offset, _STEP_M))]
+    rims = rims[np.unique(_cells(rims + _STEP_M / 4, _STEP_M / 2), return_index=True)[1]]
+    # Measuring is slow, so first keep the points that have three plots in the squares round them.
+    side = reach_m + _STEP_M / 2
+    passed = pd.DataFrame({"cell": _cells(outline, side), "plot": plot}).drop_duplicates()
+    around = pd.concat([passed.assign(cell=passed["cell"] + step) for step in _AROUND])
+    counts = around.drop_duplicates()["cell"].value_counts()
+    rims = rims[np.isin(_cells(rims, side), counts.index[counts > 2])]
     near = shapely.STRtree(shapely.points(rims)).query(plots, "dwithin", distance=reach_m)[1]
     return np.r_[shapely.get_coordinates(shapely.centroid(gaps)), rims[np.bincount(near, minlength=len(rims)) > 2]]
+
+
+def _cells(xy: Floats, side: float) -> Ints:
+    """The number of the square of a grid in which each point lies."""
+    east, north = np.floor(xy / side).astype(np.int64).T
+    return np.asarray(east * _COLUMN + north)
