@@ -16,6 +16,8 @@ from .turns import with_fewer_turns
 
 # A fork this close to a hydrant or another fork is moved onto it.
 _SHORTEST_LINK_M = 20.0
+# Its lines may then run this much further on the ground of other works.
+_GRAZE_M = 2.0
 
 
 def drawn_links(
@@ -76,4 +78,5 @@ def _is_no_worse(old: list[list[int]], new: list[list[int]], beside: list[list[i
     before, after = (corridors.land.measure(*corridors.xy[pairs.T]) for pairs in changed)
     crossings = [(spans.roads + spans.streams + spans.works).sum() for spans in (before, after)]
     lines = shapely.MultiLineString([corridors.xy[path] for path in new + beside])
-    return not after.barred.any() and crossings[1] <= crossings[0] and bool(lines.is_simple)
+    is_clear = not after.barred.any() and after.upon.sum() <= before.upon.sum() + _GRAZE_M
+    return bool(is_clear and crossings[1] <= crossings[0] and lines.is_simple)
