@@ -34,11 +34,13 @@ def site_row(site: str) -> list[str]:
     task, spans = layouts.task, layouts.corridors.spans
     metres = spans.length + (zone.rules.across_plot_factor - 1) * spans.across
     plain = Task.shortest(Graph(task.graph.size, task.graph.ends, metres), task.root, task.terminals)
-    shortest = best_tree(plain, zone.rules.layout_effort).edges
+    # Trees of all but equal length differ in cost, so the cheapest of three searches stands for the shortest.
+    shortest = [best_tree(plain, effort).edges for effort in (1, 2, 4)]
     direct = plain.graph.search(np.array([task.root])).edges_to_all(task.terminals)
     ours, seconds = timed(layouts.best)
-    trees = [layouts.drawn(Branches(task, edges), ease_forks=False) for edges in (shortest, direct)] + [ours]
-    costs = [yearly_cost(zone, laid_out, tree, thorough=True) for tree in trees]
+    trees = [layouts.drawn(Branches(task, edges), ease_forks=False) for edges in (*shortest, direct)] + [ours]
+    priced = [(yearly_cost(zone, laid_out, tree, thorough=True), tree) for tree in trees]
+    costs, trees = zip(min(priced[:-2], key=lambda pair: pair[0]), *priced[-2:], strict=True)
     across = shapely.intersection(ours.lines[1:], shapely.union_all(plots.buffer(-10).values))
     return [
         f"{site}, {len(hydrants)} hydrants",
