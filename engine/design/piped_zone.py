@@ -11,6 +11,8 @@ from ..model.context import Part, Source, Zone
 from ..model.tree import Tree
 from ..works.layout.mains import route_mains
 from ..works.layout.needs import with_first_needs
+from ..works.mains.checks import check_rotation
+from ..works.mains.demand import Outlets
 from ..works.mains.design import size_network
 from ..works.mains.locks import Stronger, with_least_classes
 from ..works.mains.looped.design import size_drawn_network
@@ -107,6 +109,7 @@ def size_drawn_mains(
 def with_reliability(zone: Zone, network: Part) -> Part:
     layers = network.layers
     if zone.rules.operation != "on-demand":
+        check_rotation(zone, network.figures["network"]["q_ls"], Outlets.of(layers["plots"]).mean_flow)
         return network
     tested = check_on_demand(zone, layers["plots"], layers["nodes"], layers["pipes"])
     return Part(layers | tested.layers, network.figures | tested.figures, network.quantities)

@@ -69,7 +69,20 @@ WIDER_THAN_FEEDER = Check(
     "Pipe {feature} has a bore of {value:.0f} mm, and is fed by one of {limit:.0f} mm.",
     "Lock a narrower size for it, or a wider one for its feeder.",
 )
+ROTATION_WASTEFUL = Check(
+    "rotation-far-above-need",
+    "warning",
+    "In rotation the mains carry {value:.0f} L/s, where the plots need {limit:.0f} L/s on average.",
+    "Outlets come in whole laterals, blocks and standard flows, and stand idle for part of their shift. Try another "
+    "number of shifts, more outlet_flows_l_s, or operation on demand.",
+)
 TOLERANCE_M = 0.01
+_MOST_OVER_MEAN = 1.5
+
+
+def check_rotation(zone: Zone, flow_ls: float, mean_ls: float) -> None:
+    if flow_ls > _MOST_OVER_MEAN * mean_ls:
+        zone.log.add(ROTATION_WASTEFUL, value=flow_ls, limit=mean_ls)
 
 
 def check_pipes(zone: Zone, sized: SizedNetwork) -> None:

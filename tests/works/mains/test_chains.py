@@ -81,3 +81,10 @@ def test_a_booster_drawn_in_a_design_stays_through_later_runs(tmp_path):
         package = tmp_path / folder / "design.gpkg"
         assert design.layers["nodes"].query("kind == 'booster'").geometry.y.tolist() == pytest.approx([4456500], abs=1)
         assert not failures(design)
+
+
+@pytest.mark.parametrize(("outlet_flows", "warned"), [([], False), ([40], True)])
+def test_a_rotation_far_above_the_mean_need_is_warned_of(tmp_path, outlet_flows, warned):
+    settings = QUICK | {"operation": "rotation"} | ({"outlet_flows_l_s": outlet_flows} if outlet_flows else {})
+    design = ardeusi.design(saved_study(tmp_path, example_document("B")), settings=settings)
+    assert ("rotation-far-above-need" in set(design.layers["checks"]["rule"])) == warned
