@@ -3,6 +3,7 @@
 import hashlib
 from collections.abc import Iterator, Mapping
 from dataclasses import fields, is_dataclass
+from pathlib import PurePath
 from typing import Any
 
 import numpy as np
@@ -25,6 +26,8 @@ def _content(value: Any) -> Iterator[bytes]:
     yield type(value).__name__.encode()
     if isinstance(value, str | int | float | None):
         yield repr(value).encode()
+    elif isinstance(value, PurePath):  # A study may be moved. What a file holds is given once it is read.
+        yield value.name.encode()
     elif isinstance(value, Ground):
         yield from _content((value.z, value.cell_m, value.to_cells(np.array([[0.0, 0.0], [1e5, 1e6]]))))
     elif isinstance(value, pyproj.CRS):

@@ -8,6 +8,7 @@ import pytest
 import shapely
 
 import ardeusi
+from ardeusi.engine.core.paths import TABLES
 from ardeusi.engine.design import services
 from ardeusi.engine.model import memory
 from support.shared import EXAMPLE
@@ -131,3 +132,32 @@ def test_roads_and_drains_go_round_a_reservoir_and_are_kept(tmp_path, routed):
     routed.clear()
     assert_same(ardeusi.design(study, edited=tmp_path / "out" / "design.gpkg"), design, ["roads"])
     assert not routed
+
+
+def test_routes_are_kept_when_the_folder_has_moved_with_its_tables(tmp_path, routed):
+    document = example_document("B")
+    document["rules"] = {"pipe_catalogue": "pipes.csv"}
+    study = saved_study(tmp_path / "here", document)
+    shutil.copy(TABLES / "pipes.csv", study.parent)
+    ardeusi.design(study, study.parent / "out", documents=False)
+    there = study.parent.rename(tmp_path / "there")
+    routed.clear()
+    ardeusi.design(there / "study.toml", edited=there / "out" / "design.gpkg")
+    assert not routed
+
+
+def test_pipes_of_two_sizes_do_not_pile_up_and_an_idle_line_keeps_its_name(tmp_path):
+    study = saved_study(tmp_path, example_document("B"))
+    settings = {"split_pipes": True, "sizing": "least-cost", "source.pump": False, "source.level_m": 75}
+    settings |= {"design_drains": False, "design_roads": False}
+    first = ardeusi.design(study, tmp_path / "0", documents=False, settings=settings)
+    pipes = first.layers["pipes"]
+    in_a_row = pipes["from_node"].value_counts()[lambda count: count == 1].index
+    assert first.layers["nodes"].query("kind == 'junction'")["node_id"].isin(in_a_row).any()
+    idle = pipes[:1].assign(pipe_id="B-M99", from_node="", to_node="", geometry=pipes[:1].translate(900, 0))
+    pd.concat([pipes, idle]).to_file(tmp_path / "0" / "design.gpkg", layer="pipes")
+    for run in (1, 2):
+        edited = tmp_path / str(run - 1) / "design.gpkg"
+        again = ardeusi.design(study, tmp_path / str(run), edited=edited, documents=False, settings=settings)
+        assert again.layers["unused_lines"]["drawn_as"].tolist() == ["B-M99"]
+    assert_same(again, first, ["pipes"])

@@ -30,6 +30,7 @@ from .changed_study import check_changed_rules, without_new_zones
 from .ignored_edits import check_line_edits, check_node_fields
 from .locks import with_locks
 from .matching import check_land_covered, check_same_site, earlier_names
+from .rejoined import rejoined
 
 PLOTS_OVERLAP = Check(
     "own-plots-overlap",
@@ -154,6 +155,8 @@ class DrawnReader:
                 is_rising |= lines.boundary.hausdorff_distance(shapely.multipoints(ends)) <= spec.rules.snap_m
         given_up = _given_up(nodes, lines) if files.keys().isdisjoint(("nodes", links)) else frozenset()
         mains = None if is_rising.all() else kept[~is_rising]
+        if mains is not None and nodes is not None and conveyance.pressurised and links not in files:
+            mains = rejoined(mains, lines, nodes)
         return replace(drawn, lines=mains, rising=kept[is_rising], given_up=given_up)
 
     def layer(self, layer: LayerSpec, kind: Kind, log: Log) -> gpd.GeoDataFrame:

@@ -33,7 +33,7 @@ def with_locks(lines: gpd.GeoDataFrame, layer: str, spec: LayerSpec | None) -> g
     problems, rows = Problems(), []
     for number, row in enumerate(lines.to_dict("records"), start=1):
         given = {name: value for name, value in row.items() if name in declared and not is_blank(value)}
-        label = str(given.get(id_field, number))
+        label = str(given.get(id_field, number if is_blank(row.get("drawn_as")) else row["drawn_as"]))
         where = f"{spec.path.name if spec else 'The edited design'}, line {label}"
         kept: dict[str, Any] = {"drawn_as": label}
         with problems.collecting():

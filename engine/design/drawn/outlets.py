@@ -79,7 +79,8 @@ def with_branches(
         return lines
     for hydrant in missed[missed.dwithin(shapely.multilinestrings(branches), zone.rules.snap_m)].itertuples():
         zone.log.add(BRANCH_ADDED, hydrant.geometry, feature=hydrant.node_id)
-    names = {"drawn_as": [f"+{number}" for number in range(1, len(branches) + 1)]}
+    led_to = missed["node_id"].to_numpy()[missed.sindex.nearest(shapely.get_point(branches, -1), return_all=False)[1]]
+    names = {"drawn_as": [f"+{name}" for name in led_to]}
     return pd.concat([lines, gpd.GeoDataFrame(names, geometry=branches, crs=lines.crs)], ignore_index=True)
 
 

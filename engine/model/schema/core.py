@@ -111,7 +111,12 @@ LAYERS = (
             Field("z_m", float, "Ground level (m)"),
         ),
     ),
-    Layer("unused_lines", "LineString", "Drawn lines that carry no water", (ZONE, Field("reason", str, "Why"))),
+    Layer(
+        "unused_lines",
+        "LineString",
+        "Drawn lines that carry no water",
+        (ZONE, Field("reason", str, "Why"), Field("drawn_as", str, "Line")),
+    ),
     Layer("unused_nodes", "Point", "Drawn hydrants that get no water", (Field("node_id", str, "Node"), ZONE)),
     Layer("parcels", "MultiPolygon", "Parcels", (Field("parcel_id", int, "Parcel"),)),
     Layer("contours", "LineString", "Contours", (Field("z_m", float, "Ground level (m)"),)),

@@ -71,8 +71,9 @@ def unused_lines(zone: Zone, network: DrawnNetwork, fed: Flags, useful: Flags) -
             reason = zone.log.add(
                 told, gap.coords[0] if check is CUT_OFF else lines, feature=feature, **values
             ).message()
+            why = {"zone": zone.name, "reason": reason}
             rows += [
-                {**network.attributes[n], "zone": zone.name, "reason": reason, "geometry": network.lines[n]}
+                network.attributes[n] | why | {"drawn_as": network.labels[n], "geometry": network.lines[n]}
                 for n in links
             ]
     return gpd.GeoDataFrame(rows, columns=None if rows else ["geometry"], geometry="geometry", crs=zone.site.crs)
