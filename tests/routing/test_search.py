@@ -14,6 +14,7 @@ from ardeusi.engine.routing.branches import Branches, Task
 from ardeusi.engine.routing.graph import Graph
 from ardeusi.engine.routing.improve import improved
 from ardeusi.engine.routing.search import best_tree
+from ardeusi.engine.routing.skeleton import Skeleton
 from ardeusi.engine.routing.starts import first_tree
 from ardeusi.engine.works.layout.cover import cheapest_cover, matched
 from support.shared import shared
@@ -64,6 +65,24 @@ def test_the_search_keeps_a_whole_tree_and_never_makes_it_dearer(seed):
     assert tree.link_load[0, 0] == pytest.approx(78)
     # The price is concave, so no tree beats every flow going its shortest way at the rate of the whole.
     assert task.loads[:, 0] @ distance[0, 1:13] / np.sqrt(78) <= tree.cost <= start.cost
+
+
+@given(SEEDS)
+def test_a_skeleton_keeps_the_ways_from_the_root_and_prices_a_tree_as_the_whole_graph_does(seed):
+    graph, distance = random_graph(seed, 80)
+    task = Task(graph, 0, np.arange(1, 9), np.arange(1.0, 9)[:, None], root_of_load)
+    skeleton = Skeleton.of(task)
+    small = skeleton.task
+    assert small.graph.size < graph.size
+    assert small.graph.search(np.array([small.root])).cost[small.terminals] == pytest.approx(distance[0, 1:9])
+    tree = first_tree(small)
+    whole = Branches(task, skeleton.edges_of(tree))
+    assert whole.complete and whole.cost == pytest.approx(tree.cost)
+
+
+def test_two_links_from_the_root_come_to_share_a_trunk():
+    graph = Graph(4, np.array([[0, 1], [0, 2], [0, 3], [1, 3], [2, 3]]), np.array([10.0, 10, 6, 6, 6]))
+    assert improved(Branches(Task.shortest(graph, 0, np.array([1, 2])), np.array([0, 1]))).cost == 18
 
 
 def test_a_price_in_step_with_flow_gives_shortest_paths():
