@@ -31,7 +31,8 @@ class Skeleton:
         is_joint = np.bincount(graph.ends[edges].ravel(), minlength=graph.size) > 2
         is_joint[np.r_[task.root, task.terminals, graph.ends[edges[graph.one_way[edges]]].ravel()]] = True
         chain, joints = _chains(graph.ends[edges], is_joint)
-        weight, toll, one_way = (np.bincount(chain, of[edges]) for of in (graph.weight, graph.toll, graph.one_way))
+        values = (graph.weight, graph.toll, graph.one_way)
+        weight, toll, one_way = (np.bincount(chain, of[edges]).astype(float) for of in values)
         # A graph has one edge between two nodes, so of two chains side by side the cheaper stays.
         kept = np.argsort(weight * rate + toll, kind="stable")
         kept = np.sort(kept[np.unique(np.sort(joints[kept]) @ [graph.size, 1], return_index=True)[1]])
