@@ -7,9 +7,9 @@ from pathlib import Path
 from typing import TYPE_CHECKING
 
 from qgis.core import QgsApplication, QgsProject
-from qgis.PyQt.QtCore import Qt
+from qgis.PyQt.QtCore import Qt, QTimer
 from qgis.PyQt.QtGui import QIcon
-from qgis.PyQt.QtWidgets import QAction, QFileDialog, QMenu
+from qgis.PyQt.QtWidgets import QAction, QFileDialog, QMenu, QTabBar
 from qgis.utils import iface
 
 from ..processing.interface import icon, tr
@@ -157,6 +157,8 @@ class Desktop:
             iface.addDockWidget(_RIGHT, self.editor)
             iface.mainWindow().tabifyDockWidget(self.panel, self.editor)
             self.editor.hide()
+            for dock in (self.editor, self.panel):
+                dock.visibilityChanged.connect(lambda _: QTimer.singleShot(0, _lower_empty_tab_bars))
         return self.editor
 
     def _recall_study(self) -> None:
@@ -178,6 +180,13 @@ class Desktop:
         action.setObjectName(f"ardeusi_{name}")
         action.triggered.connect(lambda: act())
         return action
+
+
+def _lower_empty_tab_bars() -> None:
+    """After restoring a window's docks, Qt may leave one over the true tabs, where it takes their clicks."""
+    for bar in iface.mainWindow().findChildren(QTabBar, options=Qt.FindChildOption.FindDirectChildrenOnly):
+        if not bar.count():
+            bar.lower()
 
 
 def _theme(name: str) -> QIcon:
