@@ -12,6 +12,7 @@ from qgis.core import (
     QgsVectorLayer,
 )
 
+from ..engine.model.methods import METHODS
 from ..engine.model.schema import LAYERS
 from .interface import tr
 
@@ -21,7 +22,7 @@ EDITABLE = {
         *("locked", "slope", "wl_up_m", "section", "bed_w_m", "side_z", "parab_c_m", "di_mm", "manning_n"),
         *("rank", "existing", "zone"),
     ),
-    "plots": ("served", "forced", "node_id", "plot_id", "zone"),
+    "plots": ("served", "forced", "method", "node_id", "owner", "row_deg", "plot_id", "zone"),
     "nodes": ("node_id", "zone"),
 }
 _WORDS = {"section": ("trapezoid", "rectangle", "parabola", "pipe"), "rank": ("primary", "secondary", "tertiary")}
@@ -60,6 +61,8 @@ def arrange_form(layer: QgsVectorLayer, package: Path, table: str) -> None:
 
 
 def _choices(package: Path, name: str) -> list[tuple[str, str]]:
+    if name == "method":
+        return [(tr(method.title), word) for word, method in METHODS.items()]
     if name not in _LISTED_IN:
         return [(tr(word), word) for word in _WORDS.get(name, ())]
     options = QgsVectorLayer.LayerOptions(False)
