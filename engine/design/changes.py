@@ -44,7 +44,8 @@ def changes_between(old: Design, new: Design) -> gpd.GeoDataFrame:
     if not shapely.box(*before["plots"].total_bounds).intersects(shapely.box(*new.layers["plots"].total_bounds)):
         raise InputError(tell("The two designs are of different sites. Name two of the same land."), key="old")
     ids = same_ids(before, new.layers)
-    changes = [*_headlines(before["zones"], new.layers["zones"]), *_plots(before["plots"], new.layers["plots"])]
+    changes = [*_headlines(before["zones"], new.layers["zones"]), *_bill(old, new)]
+    changes += _plots(before["plots"], new.layers["plots"])
     for conveyance in CONVEYANCES:
         changes += _lines(before[conveyance.links], new.layers[conveyance.links], conveyance, ids)
     changes += _levels(before["nodes"], new.layers["nodes"])
@@ -74,7 +75,7 @@ def _headlines(old: gpd.GeoDataFrame, new: gpd.GeoDataFrame) -> Iterator[Change]
             before, after = (
                 0.0 if row is None or pd.isna(getattr(row, field)) else getattr(row, field) for row in (one, other)
             )
-            if abs(after - before) > _SAME_SHARE * max(before, after):
+            if abs(after - before) > _SAME_SHARE * max(before, after) and round(before, 1) != round(after, 1):
                 if one is None and subject == COSTS:
                     message = tell("Zone {zone} is new, and costs {after:,.0f}.", zone=zone.zone, after=after)
                 else:
@@ -83,9 +84,22 @@ def _headlines(old: gpd.GeoDataFrame, new: gpd.GeoDataFrame) -> Iterator[Change]
                 yield Change(subject, zone.zone, f"{before:.2f}", f"{after:.2f}", message, zone.geometry)
 
 
+def _bill(old: Design, new: Design) -> Iterator[Change]:
+    """The groups of the bill that account for a change in a zone's cost, the largest first."""
+    zones = new.layers["zones"].set_index("zone")
+    costs = [design.layers["quantities"].groupby(["zone", "group"])["cost"].sum() for design in (old, new)]
+    both = pd.concat(costs, axis=1).fillna(0)
+    both = both.iloc[(-abs(both.iloc[:, 1] - both.iloc[:, 0])).argsort(kind="stable")]
+    for (zone, group), (before, after) in zip(both.index, both.to_numpy(), strict=True):
+        if zone in zones.index and zone in costs[0] and abs(after - before) > _SAME_SHARE * zones["cost"][zone]:
+            message = tell("Zone {zone}, {group!t}: {change:+,.0f}.", zone=zone, group=group, change=after - before)
+            yield Change(COSTS, zone, f"{before:.2f}", f"{after:.2f}", message, zones.geometry[zone])
+
+
 def _plots(old: gpd.GeoDataFrame, new: gpd.GeoDataFrame) -> Iterator[Change]:
     for one, other in _paired(old, new, "plot_id", {}):
-        before, after = (row is not None and bool(row.served) for row in (one, other))
+        # One that is dry for no reason was unticked since its design was made.
+        before, after = (row is not None and bool(row.served or not row.reason) for row in (one, other))
         if before != after:
             name = (other or one).plot_id
             message = (

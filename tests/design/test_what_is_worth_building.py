@@ -109,6 +109,10 @@ def test_a_recompute_keeps_ids_and_the_comparison_tells_the_rest(study, whole, t
     told = changes.groupby("subject")["feature"].agg(set)
     assert told["lines"] == set(before.index) - set(after.index) and told["land"] == {"A", far}
     assert far in told["cleared checks"] and told["costs"] == {"A"}
+    whole_change, *by_group = (
+        float(row.after) - float(row.before) for row in changes.query("subject == 'costs'").itertuples()
+    )
+    assert len(by_group) > 1 and sum(by_group) == pytest.approx(whole_change, rel=0.01)
     assert ardeusi.run("compare-designs", old=tmp_path, new=tmp_path).text == "Nothing changed."
 
 
