@@ -18,7 +18,7 @@ from .sites import PlotSite
 HEAD_PER_BAR_M = 10.2
 LARGER_SIZES = 3
 # Before the mains are routed, each hydrant is assumed to lose this much per metre from the source.
-MAINS_GRADIENT = 0.003
+MAINS_GRADIENT = 0.0012
 
 
 def bresse_bore_mm(flow_l_s: float) -> float:
