@@ -47,6 +47,7 @@ _RAMPS_M = 100.0
 # A culvert that passes a stream's flood costs about as much as this many of those over a drain.
 _STREAM_CULVERTS = 4.0
 _OTHER_BANK_M = 3.0
+_AROUND_M = 9.0
 _GRADE_OVER_M = 30.0
 _CANAL_STOPS_M = 300.0
 
@@ -124,7 +125,12 @@ def _gates(land: Landscape, stops: Floats) -> Floats:
     """
     gates = np.r_[land.verges_by(stops), stops]
     gates = gates[usable(land, gates)]
-    near = np.flatnonzero(np.hypot(*(gates - stops[0]).T) <= land.widest_berth_m + 0.01)
+    # Both verges may be taken, as at an intake on a stream.
+    gap = spatial.KDTree(gates).query(stops)[0]
+    shut_in, turns = gap > land.widest_berth_m + 0.01, np.linspace(0, 2 * np.pi, 8, endpoint=False)
+    around = (stops[shut_in, None] + _AROUND_M * np.c_[np.cos(turns), np.sin(turns)]).reshape(-1, 2)
+    gates = np.r_[gates, around[usable(land, around)]]
+    near = np.flatnonzero(np.hypot(*(gates - stops[0]).T) <= (_AROUND_M if shut_in[0] else land.widest_berth_m) + 0.01)
     order = np.lexsort((np.hypot(*(gates[near] - stops.mean(axis=0)).T), land.on_drains_side(gates[near])))
     first = gates[near[order[0]]] if len(near) else stops[0]
     return np.asarray(np.r_[first[None], gates])

@@ -96,3 +96,11 @@ def test_a_dead_end_is_cut_back_to_the_last_thing_that_it_serves():
     assert left.equals_exact(shapely.LineString([(west - 300, south - 5), (east + 100, south - 5)]), 1e-6)
     (whole,) = cut_back(zone, np.array([road]), laid, np.array([shapely.Point(west, south)]))
     assert whole == road
+
+
+def test_a_road_reaches_an_intake_whose_verges_lie_in_its_stream(serviced):
+    stream, road = (shapely.MultiLineString([[(-900, y), (1300, y)]]) for y in (-200, 500))
+    both_banks = [shapely.box(x, y, x + 200, y + 200) for x in (0, 200) for y in (0, -600)]
+    zone, plots = zone_of(both_banks, (200, -200), streams=stream, roads=road, rules=ROADS_ONLY)
+    assert serviced(zone, plots).layers["roads"].distance(shapely.Point(200, -200)).min() <= 20
+    assert "no-road-access" not in {found.check.rule for found in zone.log.findings}
