@@ -47,7 +47,7 @@ def forked(
 
     def start() -> None:
         ours, theirs = context.Pipe()
-        children.append(context.Process(target=_serve, args=(work, items, theirs, [ours, *busy]), daemon=True))
+        children.append(context.Process(target=serve, args=(work, items, theirs, [ours, *busy]), daemon=True))
         with theirs:
             children[-1].start()
         hand_on(ours)
@@ -78,7 +78,7 @@ def forked(
             child.join()
 
 
-def _serve(work: Callable[[Item], Answer], items: Sequence[Item], pipe: Connection, others: list[Connection]) -> None:
+def serve(work: Callable[[Item], Answer], items: Sequence[Item], pipe: Connection, others: list[Connection]) -> None:
     """A fork takes one item after another, since each new one must copy the pages that it touches."""
     for stop in (signal.SIGINT, signal.SIGTERM):
         signal.signal(stop, signal.SIG_DFL)

@@ -52,3 +52,18 @@ def test_zones_designed_side_by_side_give_the_same_bytes(in_turn, tmp_path, can_
 @WAYS
 def test_work_that_fails_or_dies_is_left_to_the_caller(can_fork):
     assert python(can_fork, FAILING).strip() == "[(0, 4), (3, 3)]"
+
+
+MEANWHILE = """
+from ardeusi.engine.core.spare_core import meanwhile, spare_core
+parent = os.getpid()
+with spare_core(True), meanwhile(os.getpid) as pid, meanwhile(lambda: 1 // (os.getpid() == parent)) as mended:
+    print(pid() != parent, mended())
+with meanwhile(os.getpid) as pid:
+    print(pid() != parent)
+"""
+
+
+@WAYS
+def test_a_spare_core_works_meanwhile_and_leaves_what_fails_to_the_caller(can_fork):
+    assert python(can_fork, MEANWHILE).split() == [str(can_fork), "1", "False"]

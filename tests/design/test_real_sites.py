@@ -9,6 +9,7 @@ def test_the_audit_passes_a_real_site(site, tmp_path):
     study = shared(f"sites/{site}/study.toml")
     done = command("design", study, "-o", tmp_path, "--no-documents")
     assert done.status == 0, done
+    assert "obstacles bar the way" not in done.out
     verdict = audit(study, tmp_path)
     assert verdict["faults"] == [] and clashes(study, tmp_path) == {}
     for zone in verdict["zones"].values():

@@ -1,6 +1,6 @@
 """Parcels in, plots out."""
 
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 from functools import cache, partial
 
 import geopandas as gpd
@@ -8,7 +8,8 @@ import numpy as np
 import shapely
 
 from ...core.arrays import Geometries, Ints
-from ...core.log import Check, Log
+from ...core.log import Check, Finding, Log
+from ...core.spare_core import meanwhile
 from ...model.ground import Ground
 from ...model.rules import Rules
 from .barriers import Barriers
@@ -43,6 +44,8 @@ LEVELLING_A_FAULT = 3000.0
 DEAR_LEVELLING = 0.1
 # A larger parcel turns its rows piece by piece as it is cut.
 MOST_RIVALLED = 12
+WORTH_SHARING = 40  # cuts
+Parts = list[shapely.Geometry]
 
 
 def cut_plots(
@@ -81,11 +84,8 @@ def cut_plots(
     else:
         counts = nearest_counts(shapely.area(lands), size.area_m2)
 
-    parts, done = [], np.cumsum(counts) / max(counts.sum(), 1)
-    for land, count, share in zip(lands, counts.tolist(), done, strict=True):
-        parts.append(_parts(land, count, size, depth_m, strip_m is not None, ground, rules, log))
-        if count > 1:
-            log.progress(0.8 * share)
+    cut = partial(_parts, size=size, depth_m=depth_m, levelled=strip_m is not None, ground=ground, rules=rules)
+    parts = _each_cut(lands, counts, cut, log.part(0, 0.8))
     shapes = _as_array([piece for pieces in parts for piece in pieces])
     if not (rules.plot_count or rules.plots_per_parcel):
         # A stream that ends within a parcel may yet run right through one of its parts.
@@ -118,6 +118,25 @@ def _lands(
     pieces = [clusters(shape, gap_m) for shape in shapes]
     owners = np.repeat(np.arange(len(shapes)), list(map(len, pieces)))
     return _as_array([piece for parts in pieces for piece in parts]), kinds[owners], owners
+
+
+def _each_cut(lands: Geometries, counts: Ints, cut: Callable[..., Parts], log: Log) -> list[Parts]:
+    """A spare core takes every other piece of land, by size."""
+
+    def some(rows: Ints, told: Log) -> dict[int, tuple[Parts, list[Finding]]]:
+        done = {}
+        for row, share in zip(rows.tolist(), np.cumsum(counts[rows]) / max(counts[rows].sum(), 1), strict=True):
+            own = Log(zone=log.zone)
+            done[row] = cut(lands[row], int(counts[row]), log=own), own.findings
+            if counts[row] > 1:
+                told.progress(share)
+        return done
+
+    order = np.argsort(-counts, kind="stable")
+    with meanwhile(partial(some, order[1::2], Log()), worth_it=(counts - 1).sum() > WORTH_SHARING) as others:
+        done = some(order[::2], log) | others()
+    log.findings.extend(finding for row in range(len(lands)) for finding in done[row][1])
+    return [done[row][0] for row in range(len(lands))]
 
 
 def _parts(

@@ -1,3 +1,5 @@
+from dataclasses import replace
+
 import geopandas as gpd
 import numpy as np
 import pytest
@@ -5,7 +7,10 @@ import shapely
 from hypothesis import given, settings
 from hypothesis import strategies as st
 
+from ardeusi.engine.model.built import HYDRANT, MAIN, Built, Works
+from ardeusi.engine.routing.landscape import Landscape
 from ardeusi.engine.works.corridor.laid import Laid
+from ardeusi.engine.works.roads.design import _gates
 from ardeusi.engine.works.roads.refit import cut_back
 from support.fields import grid_of, scattered, zone_of
 
@@ -98,9 +103,10 @@ def test_a_dead_end_is_cut_back_to_the_last_thing_that_it_serves():
     assert whole == road
 
 
-def test_a_road_reaches_an_intake_whose_verges_lie_in_its_stream(serviced):
-    stream, road = (shapely.MultiLineString([[(-900, y), (1300, y)]]) for y in (-200, 500))
-    both_banks = [shapely.box(x, y, x + 200, y + 200) for x in (0, 200) for y in (0, -600)]
-    zone, plots = zone_of(both_banks, (200, -200), streams=stream, roads=road, rules=ROADS_ONLY)
-    assert serviced(zone, plots).layers["roads"].distance(shapely.Point(200, -200)).min() <= 20
-    assert "no-road-access" not in {found.check.rule for found in zone.log.findings}
+def test_a_road_has_a_place_to_stop_by_an_intake_whose_verges_lie_in_its_stream():
+    stream, intake = shapely.MultiLineString([[(-900, -200), (1300, -200)]]), np.array([[200.0, -200.0]])
+    zone, plots = zone_of(grid_of(2, 2), intake[0], streams=stream)
+    main = Works.of([shapely.LineString([(200, -600), (200, 0)])], MAIN) + Works.of(shapely.points(intake), HYDRANT)
+    land = Landscape(replace(zone, built=Built(main)), plots.geometry.to_numpy(), intake, 4.0, pass_by=True)
+    gate = shapely.Point(_gates(land, intake)[0])
+    assert gate.distance(shapely.Point(intake[0])) < 20 and gate.distance(stream) > 3 and abs(gate.x - 200) > 2.5
