@@ -2,11 +2,13 @@
 
 import re
 from collections.abc import Callable
+from functools import partial
 from itertools import count
 from pathlib import Path
 
 from qgis.core import QgsProject
-from qgis.PyQt.QtCore import QObject, pyqtSignal
+from qgis.PyQt.QtCore import QObject, QTimer, pyqtSignal
+from qgis.utils import iface
 
 from ..engine.core.errors import InputError
 from ..processing.interface import tr
@@ -15,6 +17,7 @@ from .jobs import Jobs
 from .saved import SavedDesign
 
 Refused = Callable[[InputError], object] | None
+_DRAWING_STARTS_MS = 20
 
 
 class Designer(QObject):
@@ -61,11 +64,15 @@ class Designer(QObject):
             unsaved = any(layer.isModified() for layer in open_tables(project, design.package).values())
             edited_since = unsaved or design.last_changes() != state
             show_package(project, folder / PACKAGE, replacing=None if edited_since else design.package)
-            self._announce(folder, design)
+            iface.mapCanvas().refresh()
+            # The map is drawn on other threads, and need not wait for the panel.
+            QTimer.singleShot(_DRAWING_STARTS_MS, partial(self._announce, folder, design))
 
         self.jobs.step(tr("Recomputing the design"), "design", values, folder, show, refused)
 
     def _announce(self, folder: Path, earlier: SavedDesign | None) -> None:
+        if self.jobs.closed:
+            return
         self.designed.emit(SavedDesign((folder / PACKAGE).resolve()), earlier)
         self.jobs.tell(tr("The new design is in {folder}.", folder=folder))
 
