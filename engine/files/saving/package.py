@@ -4,7 +4,7 @@ import re
 import sqlite3
 import warnings
 from collections.abc import Collection, Iterator, Mapping
-from contextlib import contextmanager
+from contextlib import AbstractContextManager, contextmanager
 from functools import lru_cache
 from pathlib import Path
 from typing import Any
@@ -71,10 +71,10 @@ def _typed(values: pd.Series, kind: type) -> Any:
 
 
 def write_package(path: Path, layers: Mapping[str, pd.DataFrame]) -> None:
-    for name, frame in layers.items():
-        kind = LAYERS[name].geometry if name in LAYERS and frame.empty else None
-        with warnings.catch_warnings(), gdal_option("OGR_CURRENT_DATE", NO_DATE), gdal_option(*_UNSYNCED):
-            warnings.filterwarnings("ignore", "'crs' was not provided")
+    with warnings.catch_warnings(), gdal_option("OGR_CURRENT_DATE", NO_DATE), gdal_option(*_UNSYNCED), _quickly():
+        warnings.filterwarnings("ignore", "'crs' was not provided")
+        for number, (name, frame) in enumerate(layers.items()):
+            kind = LAYERS[name].geometry if name in LAYERS and frame.empty else None
             pyogrio.write_dataframe(
                 _storable(frame),
                 path,
@@ -82,12 +82,17 @@ def write_package(path: Path, layers: Mapping[str, pd.DataFrame]) -> None:
                 driver="GPKG",
                 geometry_type=kind,
                 # On the dataset, it would make GDAL leave an .aux.xml beside the file at every reading.
-                layer_metadata={_FORMAT_KEY: str(DESIGN_FORMAT)},
+                layer_metadata={_FORMAT_KEY: str(DESIGN_FORMAT)} if name == "plots" or not number else None,
                 # Every index slows each later opening of the file.
                 layer_options={"SPATIAL_INDEX": "NO" if frame.empty else "YES"},
                 # QGIS 3.22 warns about later versions.
                 dataset_options={"VERSION": "1.2"},
             )
+
+
+def _quickly() -> AbstractContextManager[None]:
+    """GDAL opens the file anew for each layer, and would load SpatiaLite's functions every time."""
+    return gdal_option("SPATIALITE_LOAD", "NO")
 
 
 def _storable(frame: pd.DataFrame) -> pd.DataFrame:
@@ -130,7 +135,7 @@ def _opened(path: Path) -> Iterator[tuple[Path, list[str]]]:
     """
     no_design = tell("{path} is not a design: it has no readable 'plots' layer. Name a design.gpkg.", path=path)
     try:
-        with readable(path, None) as dataset:
+        with readable(path, None) as dataset, _quickly():
             has_rows, metadata = contents(dataset.path)
             if "plots" not in has_rows:
                 raise InputError(no_design)
