@@ -50,8 +50,9 @@ def laid_out(method, hydrant=(400, 0), width=200, doses="25/4", q_ls_ha=0.9, roa
 @pytest.mark.parametrize(("method", "module"), [("sprinkler", "sprinkler.layout"), ("drip", "drip.watering")])
 def test_a_recompute_designs_only_the_changed_plots_and_equals_a_cold_one(monkeypatch, method, module):
     module, designed = importlib.import_module(f"ardeusi.engine.methods.{module}"), []
-    design_plot = module.design_plot
-    monkeypatch.setattr(module, "design_plot", lambda site, *rest: designed.append(site) or design_plot(site, *rest))
+    name, note = ("design_plots", designed.extend) if method == "sprinkler" else ("design_plot", designed.append)
+    design = getattr(module, name)
+    monkeypatch.setattr(module, name, lambda sites, *rest: note(sites) or design(sites, *rest))
     monkeypatch.setattr(memory, "_runs", [{}])
     assert laid_out(method)[1]
     first = memory._runs[0]

@@ -9,9 +9,7 @@ from shapely import affinity, box
 from ardeusi.engine.core.log import Log
 from ardeusi.engine.design.prepare import prepare_zones
 from ardeusi.engine.files.study.read import read_study
-from ardeusi.engine.methods.sprinkler import layout
 from ardeusi.engine.methods.sprinkler.watering import Sprinklers
-from ardeusi.engine.model import memory
 from ardeusi.engine.model.context import Site, Source
 from ardeusi.engine.model.doses import read_doses
 from ardeusi.engine.model.rules import Rules
@@ -69,23 +67,6 @@ def test_a_plot_is_designed_among_others_as_it_is_alone(slope):
         assert alone.design.tolist()[1:] == together.table.iloc[number].tolist()[1:]
         own = lines.geometry[lines["plot_id"] == f"P{number}"]
         assert alone.part.layers["field_lines"].geometry.to_wkb().tolist() == own.to_wkb().tolist()
-
-
-def test_a_recompute_designs_only_the_plot_that_changed(monkeypatch):
-    shapes, designed, design_plots = [WORKED_PLOT, ragged_parcel(1), ragged_parcel(2)], [], layout.design_plots
-    edited = [shapes[0], ragged_parcel(3), shapes[2]]
-    afresh = Laid(*edited)
-    monkeypatch.setattr(memory, "_runs", [])
-    memory.start_run()
-    Laid(*shapes)
-    monkeypatch.setattr(
-        layout, "design_plots", lambda sites, *rest: designed.extend(sites) or design_plots(sites, *rest)
-    )
-    memory.start_run()
-    again = Laid(*edited)
-    assert [site.name for site in designed] == ["P1"]
-    assert again.table.equals(afresh.table)
-    assert (again.rules_broken, again.notes) == (afresh.rules_broken, afresh.notes)
 
 
 def test_the_worked_example_from_its_files():
