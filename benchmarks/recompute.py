@@ -51,4 +51,5 @@ if __name__ == "__main__":
         ["First recompute, s", f"Median of the next {len(later)}", "Slowest", "The command, s", "Median over that"],
         [[f"{seconds:.2f}" for seconds in (first, usual, max(later), cold, usual / cold)]],
     )
+    print("Each:", *(f"{seconds:.1f}" for seconds in (first, *later)))
     print("The last recompute equals the command's in every layer.")

@@ -11,7 +11,7 @@ import shapely
 
 from ..core.log import Log
 from ..core.plain import plain
-from ..core.spare_core import meanwhile, spare_core
+from ..core.spare_core import spare_core
 from ..files.rasters import write_grid
 from ..files.saving.checks import checks_layer
 from ..files.saving.folder import Writer
@@ -35,7 +35,7 @@ from .plausibility import check_plausibility
 from .prepare import Brief, plots_of, read_briefs
 from .ranked_plots import Trial
 from .results.appraisal import appraisal_of
-from .results.background import background_around, background_layers, ground_profiles
+from .results.background import background_layers, ground_profiles
 from .results.easements import easements_layer
 from .results.summary import summary_of, zone_figures
 from .results.tables import quantities_table
@@ -88,17 +88,13 @@ class Finished:
 def design_study(study: Study, log: Log, may_fork: bool = False) -> Finished:
     briefs = read_briefs(study, log)
     site, rounds = briefs[0].zone.site, Rounds.of(briefs, log.part(_READ, 1), may_fork)
-    sources = {brief.zone.name: brief.zone.source.xy for brief in briefs}
     with spare_core(may_fork and not (rounds.side_by_side and len(briefs) > 1)):
         plots = rounds.part(0, 0.15).each("Cutting plots", plots_of)
-        land = np.concatenate([*(own.geometry.to_numpy() for own in plots), shapely.points(list(sources.values()))])
-        with meanwhile(partial(background_around, site, land)) as likely:
-            chosen, selection = design_chosen_land(rounds.part(0.15, 0.97), plots, _designed)
-            background = likely()
+    chosen, selection = design_chosen_land(rounds.part(0.15, 0.97), plots, _designed)
     parts, figures = chosen.works, chosen.figures
     layers = {name: _whole_layer(name, [part.layers.get(name) for part in parts], site) for name in LAYERS}
     layers["catalogue"] = layers["catalogue"].drop_duplicates(ignore_index=True)
-    for name, layer in background_layers(site, layers, background).items():
+    for name, layer in background_layers(site, layers).items():
         layers[name] = conformed(name, layer, site.crs)
     layers["easements"] = conformed("easements", easements_layer(briefs, layers), site.crs)
     _check_whole(briefs, figures, layers, log)
@@ -107,6 +103,7 @@ def design_study(study: Study, log: Log, may_fork: bool = False) -> Finished:
 
     zones = {brief.zone.name: its for brief, its in zip(briefs, figures, strict=True)}
     worth = {"appraisal": appraisal_of(study, zones, layers, log)} | ({"selection": selection} if selection else {})
+    sources = {brief.zone.name: brief.zone.source.xy for brief in briefs}
     layers["checks"] = conformed("checks", checks_layer(log.findings, sources, site.crs, study.language), site.crs)
     return Finished(Design(layers, summary_of(study, site.crs, zones, layers) | plain(worth)), site, chosen.routes)
 

@@ -7,7 +7,6 @@ import numpy as np
 import pandas as pd
 import shapely
 
-from ...core.arrays import Geometries
 from ...model.context import Site, Zone
 from ...model.memory import Memory
 from ...routing.lines import stations_along
@@ -16,11 +15,11 @@ from ...site.terrain.contours import trace_contours
 _MARGIN_M = 200.0
 _PROFILE_STEP_M = 10.0
 _WORKS = ("plots", "nodes", "pipes", "canals", "drains", "roads")
-Background = tuple[shapely.Polygon, dict[str, pd.DataFrame]]  # a window, and the layers within it
 
 
-def background_around(site: Site, shapes: Geometries) -> Background:
-    west, south, east, north = shapely.total_bounds(shapes)
+def background_layers(site: Site, layers: Mapping[str, pd.DataFrame]) -> dict[str, pd.DataFrame]:
+    works = np.concatenate([layers[name]["geometry"].to_numpy() for name in _WORKS])
+    west, south, east, north = shapely.total_bounds(works)
     bounds = (west - _MARGIN_M, south - _MARGIN_M, east + _MARGIN_M, north + _MARGIN_M)
     window = shapely.box(*bounds)
 
@@ -29,20 +28,13 @@ def background_around(site: Site, shapes: Geometries) -> Background:
         parts = shapely.get_parts(shapely.intersection(parts[shapely.intersects(parts, window)], window))
         return gpd.GeoDataFrame(geometry=parts[shapely.get_dimensions(parts) == dimensions], crs=site.crs)
 
-    return window, {
+    return {
         "parcels": site.parcels[site.parcels.intersects(window)],
         "contours": Memory("contours", site.ground).recall(bounds, lambda: trace_contours(site.ground, bounds)),
         "streams": within(site.streams, 1),
         "old_roads": within(site.roads, 1),
         "obstacles": within(site.obstacles, 2),
     }
-
-
-def background_layers(site: Site, layers: Mapping[str, pd.DataFrame], likely: Background) -> dict[str, pd.DataFrame]:
-    """That which was made round the land and its sources, unless the works have gone beyond it."""
-    works = np.concatenate([layers[name]["geometry"].to_numpy() for name in _WORKS])
-    is_enough = likely[0].buffer(-_MARGIN_M / 2).covers(shapely.box(*shapely.total_bounds(works)))
-    return (likely if is_enough else background_around(site, works))[1]
 
 
 def ground_profiles(zone: Zone, layers: Mapping[str, pd.DataFrame]) -> pd.DataFrame:
