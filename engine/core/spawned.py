@@ -71,8 +71,9 @@ def _feed(helper: Any, job: bytes, waiting: list[int], arriving: queue.SimpleQue
 
 
 @atexit.register
-def _end_idle() -> None:
-    for helper in _idle:
+def end_idle() -> None:
+    while _idle:
+        helper = _idle.pop()
         helper.kill()
         end_helper(helper)
 

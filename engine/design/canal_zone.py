@@ -7,14 +7,15 @@ import shapely
 
 from ..methods.watering import Watering
 from ..model.context import Part, Zone
+from ..model.parts import combined
 from ..site.plots.barriers import Barriers, divided_plots
 from ..works.canals.design import design_canals
 from ..works.canals.routes import route_canals
 from .drawn.ignored_edits import check_turnouts
 from .drawn.layers import Drawn
 from .drawn.supply import connect, with_own_fields
-from .parts import combined, stage
 from .severed import without_necks
+from .stage import stage
 
 
 def canals_of(zone: Zone, plots: gpd.GeoDataFrame, drawn: Drawn) -> Part:

@@ -10,6 +10,7 @@ import shapely
 from ..core.arrays import Geometries
 from ..model.built import CANAL, existing_works
 from ..model.context import Part
+from ..model.parts import combined
 from ..model.tree import Tree
 from ..site.plots.barriers import Barriers, divided_plots
 from ..works.corridor.design import ON_MAIN, crossings_of_zone, service_part
@@ -20,7 +21,6 @@ from ..works.roads.design import design_roads
 from ..works.stations.storage import reservoir_ground
 from .drawn.ignored_edits import check_source_nodes
 from .net_land import OnNetLand
-from .parts import combined
 from .piped_zone import RoutedMains, route_piped_zone, size_piped_zone
 from .prepare import Brief
 from .seasons import with_season

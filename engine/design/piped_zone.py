@@ -8,6 +8,7 @@ import geopandas as gpd
 from ..core.log import Log
 from ..methods.watering import Watering
 from ..model.context import Part, Source, Zone
+from ..model.parts import combined
 from ..model.tree import Tree
 from ..works.layout.mains import route_mains
 from ..works.layout.needs import with_first_needs
@@ -24,7 +25,7 @@ from .drawn.outlets import hydrants_for, with_branches
 from .drawn.storage import with_drawn_storage
 from .drawn.supply import connect, with_own_fields
 from .offtakes import as_offtakes, with_offtake_plots, without_offtake_plots
-from .parts import combined, stage
+from .stage import stage
 
 
 @dataclass(frozen=True)

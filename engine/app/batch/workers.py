@@ -1,5 +1,6 @@
 """Does runs side by side: in processes on this machine, or on a Dask cluster."""
 
+import gc
 import json
 import queue
 import signal
@@ -94,6 +95,7 @@ def serve() -> int:
         signal.signal(signal.SIGINT, _stop_once)
         for order in orders:
             answers.write(json.dumps(perform(json.loads(order), beat)).encode() + b"\n")
+            gc.collect()  # The command collects seldom.
         _ignore_stops()  # The batch may still send one while this process is ending.
     return 0
 

@@ -16,6 +16,7 @@ from pathlib import Path
 from ...core.errors import InputError, internal_fault
 from ...core.forked import stop_forking
 from ...core.log import Log
+from ...core.spawned import end_idle
 from ...model.memory import start_run
 from ...model.steps import STEPS
 from ..run_step import run_step
@@ -51,6 +52,7 @@ def _answer(values: Mapping[str, object], question: str = "", step: str = "", ou
         outcome = run_step(STEPS[step], values, Path(output), log, own_process=not values.get("edited"))
     finally:
         stop_forking()
+        end_idle()
     return {"text": outcome.text, "passed": not outcome.failed}
 
 

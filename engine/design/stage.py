@@ -1,11 +1,8 @@
-"""Stages of a zone's design."""
+"""A stage of a zone's design, as its progress is told."""
 
 from dataclasses import replace
 
 from ..model.context import Zone
-from ..model.parts import combined
-
-__all__ = ["combined", "stage"]
 
 
 def stage(zone: Zone, start: float, end: float, doing: str) -> Zone:
