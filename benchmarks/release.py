@@ -14,7 +14,7 @@ from pathlib import Path
 from _common import ROOT, print_table, shared
 
 RELEASE = "da29582"
-_ROUNDS = 5
+_ROUNDS = 3
 _MOVE_A_HYDRANT = """
 import sys, geopandas
 nodes = geopandas.read_file(sys.argv[1], layer="nodes")

@@ -7,7 +7,7 @@ from support.trial_sites import write_land
 from support.trials import EVERY, SETTINGS, before_and_after, trials
 
 TRIALS = trials()
-# All of them take ten minutes, so `make test` runs one in five, and `make test-settings` every one.
+# All of them take twelve minutes of processor time, so `make test` runs one in five.
 RUN = sorted(TRIALS, key=lambda name: TRIALS[name]["site"])[:: 1 if EVERY else 5]
 
 
