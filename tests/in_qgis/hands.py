@@ -79,7 +79,16 @@ async def write(text, *keys):
     await _send(["type", "--delay", 4, "--", text], ["key", *keys, "Pause"])
 
 
+async def settled():
+    """The editor's notes and scroll bar come with the engine's answer, and move what the mouse is aimed at."""
+    editor = dock("ArdeusiStudyEditor")
+    await until(
+        lambda: not editor or not (editor.pause.isActive() or editor.later.isActive() or editor.desk.advisor.latest)
+    )
+
+
 async def click(widget, at=None):
+    await settled()
     holder = widget
     while holder := holder.parentWidget():
         if isinstance(holder, QScrollArea) and holder.widget().isAncestorOf(widget):
@@ -100,6 +109,7 @@ async def fill(widget, text):
 
 async def choose(combo, text):
     await until(lambda: combo.findText(text) >= 0)
+    await settled()
     await click(combo, QPoint(combo.width() - 8, combo.height() // 2))
     view = combo.view()
     await until(view.isVisible)
@@ -111,15 +121,18 @@ async def choose(combo, text):
 
 
 async def click_item(view, index):
+    await settled()
     view.scrollTo(index)
     await click(view.viewport(), view.visualRect(index).intersected(view.viewport().rect()).center())
 
 
 async def click_tab(tabs, index):
+    await settled()
     await click(tabs.tabBar(), tabs.tabBar().tabRect(index).center())
 
 
 async def click_map(point, crs):
+    await settled()
     await until(lambda: not canvas.isDrawing())
     on_map = QgsCoordinateTransform(crs, canvas.mapSettings().destinationCrs(), project).transform(point)
     pixel = canvas.getCoordinateTransform().transform(on_map).toQPointF().toPoint()
