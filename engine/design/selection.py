@@ -77,7 +77,7 @@ def _far_step(limit: Limit, ranking: RankedPlots) -> int:
 
 
 def _next_count(limit: Limit, ranking: RankedPlots, trials: dict[int, Trial], tried: int) -> int:
-    """How many plots to give up next, between too few and enough. None, once that is not worth a trial."""
+    """How many plots to give up next, between too few and enough. 0, once that is not worth a trial."""
     estimate, counts, known = ranking.estimates(limit.measure), _counts(ranking), np.array(sorted(trials))
     taken = np.array([limit.taken(trials[count].figures) for count in known])
     enough = known[taken <= limit.most].min(initial=len(estimate))

@@ -24,7 +24,7 @@ _FARMED_SHARE, _CORRIDOR_M = 0.4, 25.0
 # Our assumption: a narrower neck has no room for a farm ditch beside a drain.
 _NECK_M = 10.0
 _OF_THE_LAND = ("area_m2", "q_ls_ha", "net_mm", "season_mm", "infil_mm_h")
-_STEP_M, _INSIDE_M, _LOOK_M, _SAME_PLACE_M = 4.0, 2.0, 300.0, 0.02
+_STEP_M, _INSIDE_M, _SAME_PLACE_M = 4.0, 2.0, 0.02
 # A new hydrant keeps this far from the ends of its pipe.
 _FROM_NODE_M = 10.0
 
@@ -138,15 +138,15 @@ def _with_branch(
     if not isinstance(tree, Tree) or land.is_empty:
         return None
     way = shapely.shortest_line(land, shapely.multilinestrings(tree.lines[1:]))
-    hydrant, window = _new_hydrant(zone, routed, shapely.get_point(way, 0)), way.buffer(way.length + _LOOK_M)
-    name, links = hydrant["node_id"][0], np.flatnonzero(shapely.intersects(tree.lines, window))
+    hydrant = _new_hydrant(zone, routed, shapely.get_point(way, 0))
+    name = hydrant["node_id"][0]
     plots = plots.assign(node_id=np.where(np.arange(len(plots)) == row, name, ""))
-    branches = extend_mains(zone, plots[plots.intersects(window)], hydrant, tree.lines[links])
+    branches = extend_mains(zone, plots, hydrant, tree.lines[1:])
     if len(branches) != 1 or np.isnan(zone.ground.at(way.coords[0])[0]):
         return None
     tap = shapely.get_point(branches[0], 0)
     if shapely.distance(shapely.points(tree.xy), tap).min() > _SAME_PLACE_M:
-        link = links[shapely.distance(tree.lines[links], tap).argmin()]
+        link = 1 + shapely.distance(tree.lines[1:], tap).argmin()
         tree = _with_node(tree, link, tree.lines[link].project(tap), "")
     ends = np.r_[
         np.c_[tree.parent, : len(tree)][1:], [[shapely.distance(shapely.points(tree.xy), tap).argmin(), len(tree)]]

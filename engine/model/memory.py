@@ -1,8 +1,10 @@
 """Answers that a process keeps from one design to the next, so that a recompute redoes only what an edit touches."""
 
 from collections.abc import Callable, Iterable, Mapping
+from dataclasses import replace
 from typing import Any, TypeVar
 
+from ..core.log import Finding, Log
 from .fingerprint import fingerprint
 
 Answer = TypeVar("Answer")
@@ -21,12 +23,17 @@ class Memory:
         self._context = fingerprint(subject, context) if _runs else ""
 
     def recall(self, inputs: object, work: Callable[[], Answer]) -> Answer:
-        if not self._context:
-            return work()
-        key = fingerprint(self._context, inputs)
-        known = [run[key] for run in _runs if key in run]
-        answer: Answer = known[0] if known else work()
-        _runs[0][key] = answer
+        return self.recall_each({0: inputs}, lambda _: [work()])[0]
+
+    def recall_with_findings(self, inputs: object, log: Log, work: Callable[[Log], Answer]) -> Answer:
+        """What `work` tells the log that it is given is told again whenever it is recalled."""
+
+        def noted() -> tuple[Answer, list[Finding]]:
+            own = replace(log, findings=[])
+            return work(own), own.findings
+
+        answer, findings = self.recall(inputs, noted)
+        log.findings.extend(findings)
         return answer
 
     def recall_each(

@@ -35,6 +35,7 @@ from .summary import summary_html, verdict_html
 
 WIDTH = 390
 CLOSE_SCALE = 3000
+_BURST_MS = 50
 _DOCUMENTS = (".html", ".pdf", ".xlsx", ".dxf")
 
 
@@ -209,7 +210,7 @@ class Panel(QgsDockWidget):
         self._refresh_soon()
 
     def _refresh_soon(self, *_: object) -> None:
-        self.later.start(0)
+        self.later.start(_BURST_MS)
 
     def _follow(self, layer: QgsMapLayer | None) -> None:
         table = table_read_by(layer)

@@ -11,6 +11,7 @@ import ardeusi
 from ardeusi.engine.core.paths import TABLES
 from ardeusi.engine.design import services
 from ardeusi.engine.model import memory
+from ardeusi.engine.site.terrain import load
 from support.shared import EXAMPLE
 from support.studies import example_document, saved_study
 
@@ -93,6 +94,40 @@ def test_a_process_that_remembers_gives_what_a_new_one_gives(first, tmp_path, mo
     assert memory._runs[0].keys() & memory._runs[1].keys()
     assert memory._runs[0].keys() - memory._runs[1].keys()
     assert_same(warm, cold, cold.layers)
+
+
+def test_a_hydrant_moved_onto_a_drain_leaves_the_roads_alone(first, routed, tmp_path, monkeypatch):
+    design, package = first
+    hydrants = design.layers["nodes"].query("kind == 'hydrant'")
+    clear = design.layers["drains"].union_all() - design.layers["roads"].buffer(5).union_all()
+    nearest = hydrants.loc[hydrants.distance(clear).idxmin()]
+    place = shapely.get_point(shapely.shortest_line(clear, nearest.geometry), 0)
+    monkeypatch.setattr(services, "roads_of", None)
+    moved = designed(edited=with_hydrant_at(package, nearest.node_id, place, tmp_path))
+    assert routed and moved.passed
+    assert (moved.layers["drains"].distance(place) > moved.layers["drains"]["land_w_m"] / 2 + 0.5).all()
+
+
+def test_ground_from_contours_is_built_once_and_its_faults_are_told_each_time(tmp_path, first, monkeypatch):
+    contours = first[0].layers["contours"].copy()
+    contours.loc[contours.length.idxmax(), "z_m"] += 10
+    contours.to_file(tmp_path / "contours.gpkg")
+    document = example_document("B")
+    document["terrain"] = {"contours": {"path": "contours.gpkg", "elevation": "z_m"}, "cell_m": 20}
+    study, built, build_surface = saved_study(tmp_path, document), [], load.build_surface
+    monkeypatch.setattr(load, "build_surface", lambda *given: built.append(1) or build_surface(*given))
+    monkeypatch.setattr(memory, "_runs", [])
+
+    def again():
+        memory.start_run()
+        return ardeusi.design(study, documents=False)
+
+    one, other = again(), again()
+    assert len(built) == 1 and other.layers["checks"]["rule"].str.contains("contour").any()
+    assert_same(one, other, one.layers)
+    contours.assign(z_m=contours["z_m"] + 0.1).to_file(tmp_path / "contours.gpkg")
+    again()
+    assert len(built) == 2
 
 
 def test_roads_and_drains_make_way_for_a_moved_hydrant(first, tmp_path):

@@ -2,6 +2,7 @@
 
 from collections.abc import Sequence
 from dataclasses import replace
+from typing import NamedTuple
 
 import numpy as np
 import shapely
@@ -21,10 +22,15 @@ _MOST_MOVED_M = 500.0
 _SAME_LINE_M, _SAME_PLACE_M = 0.2, 0.01
 
 
-def kept_roads(routes: Routes, zones: Sequence[Zone], laid: Sequence[Laid], built: Built) -> list[Geometries] | None:
-    """Each zone's roads, refitted to its outlets. None if roads and drains must be routed afresh.
+class Kept(NamedTuple):
+    roads: list[Geometries]  # of each zone, refitted to its outlets
+    with_drains: bool
 
-    `routes` are always those of the last full routing, so the result does not depend on the order of the edits.
+
+def kept_routes(routes: Routes, zones: Sequence[Zone], laid: Sequence[Laid], built: Built) -> Kept | None:
+    """None if the roads must be routed afresh, and the drains with them.
+
+    `routes` are those from when the drains were last routed, so the result does not depend on the order of edits since.
     """
     if routes.stamp != stamp_of(zones, laid):
         return None
@@ -42,16 +48,18 @@ def kept_roads(routes: Routes, zones: Sequence[Zone], laid: Sequence[Laid], buil
         if len(gone := _elsewhere(earlier.outlets, outlets)):
             others = Works.joined(roads[:at] + roads[at + 1 :])
             roads[at] = road_works(zone, cut_back(replace(zone, built=Built(others)), earlier.roads, own, gone))
-    if any(_clashes(links, outlets, drains + Works.joined(roads)) for links, outlets in added):
+    if any(_clashes(links, outlets, Works.joined(roads)) for links, outlets in added):
         return None
+    with_drains = not any(_clashes(links, outlets, drains) for links, outlets in added)
     for at, (zone, own, (_, outlets)) in enumerate(zip(zones, laid, added, strict=True)):
         if len(outlets) and zone.rules.design_roads:
-            around = built.with_works(drains + Works.joined(roads[:at] + roads[at + 1 :]))
+            around = built.with_works(Works.joined([drains] * with_drains + roads[:at] + roads[at + 1 :]))
             spurs = spurs_to(replace(zone, built=around), roads[at].shapes, own, outlets)
-            if spurs is None or _share_ground(road_works(zone, spurs), drains):
+            if spurs is None:
                 return None
+            with_drains &= not _share_ground(road_works(zone, spurs), drains)
             roads[at] += road_works(zone, spurs)
-    return [own.shapes for own in roads]
+    return Kept([own.shapes for own in roads], with_drains)
 
 
 def _moved_links(earlier: ZoneRoutes, laid: Laid) -> Geometries | None:

@@ -45,7 +45,6 @@ NO_SUPPLY = Check(
     "Draw a line to within {limit:g} m of the outlet, and join it to the network.",
 )
 # A hydrant this much further from its plots is still taken, if it stands at a bend or an end of the main.
-_LOOK_M = 200.0
 _VERTEX_BONUS_M = 5.0
 
 
@@ -74,7 +73,7 @@ def with_branches(
     """The drawn mains, with branches routed to the hydrants that they miss."""
     parts = shapely.get_parts(lines.geometry.values)
     missed = hydrants[~hydrants.dwithin(shapely.multilinestrings(parts), zone.rules.snap_m)].reset_index(drop=True)
-    branches = _branches_to(zone, plots, missed, parts) if len(missed) else []
+    branches = extend_mains(zone, plots, missed, parts) if len(missed) else []
     if not branches:
         return lines
     for hydrant in missed[missed.dwithin(shapely.multilinestrings(branches), zone.rules.snap_m)].itertuples():
@@ -82,26 +81,6 @@ def with_branches(
     led_to = missed["node_id"].to_numpy()[missed.sindex.nearest(shapely.get_point(branches, -1), return_all=False)[1]]
     names = {"drawn_as": [f"+{name}" for name in led_to]}
     return pd.concat([lines, gpd.GeoDataFrame(names, geometry=branches, crs=lines.crs)], ignore_index=True)
-
-
-def _branches_to(
-    zone: Zone, plots: gpd.GeoDataFrame, hydrants: gpd.GeoDataFrame, lines: Geometries
-) -> list[shapely.LineString]:
-    """A few short branches are first looked for in the land round them, which is far quicker to search."""
-    points = hydrants.geometry.to_numpy()
-    around_m = shapely.distance(shapely.multilinestrings(lines), points) + _LOOK_M
-    near = np.union1d(
-        plots.sindex.query(points, "dwithin", distance=around_m)[1],
-        np.flatnonzero(plots["node_id"].isin(hydrants["node_id"])),
-    )
-    if 0 < len(near) < len(plots) / 2:
-        nearby = replace(zone, log=Log(zone=zone.log.zone))
-        tapped = lines[np.unique(shapely.STRtree(lines).query(points, "dwithin", around_m)[1])]
-        branches = extend_mains(nearby, plots.iloc[near], hydrants, tapped)
-        if shapely.dwithin(shapely.MultiLineString(branches), points, zone.rules.snap_m).all():
-            zone.log.findings.extend(nearby.log.findings)
-            return branches
-    return extend_mains(zone, plots, hydrants, lines)
 
 
 def _completed(

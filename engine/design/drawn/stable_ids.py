@@ -77,10 +77,8 @@ def renamed(ids: dict[str, str], layers: dict[str, pd.DataFrame], figures: Plain
         return pattern.sub(lambda found: ids[found[1]], value) if isinstance(value, str) else value
 
     for name, layer in layers.items():
-        columns = {
-            field: layer[field].map(ids).fillna(layer[field]) for field in _NAMING if field in layer and len(layer)
-        }
-        layers[name] = layer.assign(**columns)
+        if fields := [field for field in _NAMING if field in layer and len(layer)]:
+            layers[name] = layer.assign(**{field: [ids.get(one, one) for one in layer[field]] for field in fields})
     log.findings[:] = [
         one if one.check.rule.startswith(_OF_THE_DRAWING) else replace(one, values=changed(one.values))
         for one in log.findings

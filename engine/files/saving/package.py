@@ -4,7 +4,7 @@ import re
 import sqlite3
 import warnings
 from collections.abc import Collection, Iterator, Mapping
-from contextlib import AbstractContextManager, contextmanager
+from contextlib import contextmanager
 from functools import lru_cache
 from pathlib import Path
 from typing import Any
@@ -20,7 +20,7 @@ from ...core.errors import InputError
 from ...core.language import tell
 from ...core.version import DESIGN_FORMAT
 from ...model.schema import LAYERS
-from ..datasets import gdal_option, readable
+from ..datasets import gdal_option, readable, without_spatialite
 from ..numbers import column_numbers
 from .package_sql import NO_DATE, contents
 
@@ -47,7 +47,7 @@ def conformed(name: str, frame: pd.DataFrame | None, crs: pyproj.CRS | None) -> 
         single = shapely.get_type_id(shapes) == shapely.GeometryType.POLYGON
         if single.any():
             shapes[single] = shapely.multipolygons(shapes[single, None])
-    return gpd.GeoDataFrame(columns | own | {"geometry": gpd.array.from_shapely(shapes, crs=crs)})
+    return gpd.GeoDataFrame(columns | own | {"geometry": gpd.array.from_shapely(shapes, crs=crs)}, geometry="geometry")
 
 
 @lru_cache(maxsize=16)
@@ -71,7 +71,12 @@ def _typed(values: pd.Series, kind: type) -> Any:
 
 
 def write_package(path: Path, layers: Mapping[str, pd.DataFrame]) -> None:
-    with warnings.catch_warnings(), gdal_option("OGR_CURRENT_DATE", NO_DATE), gdal_option(*_UNSYNCED), _quickly():
+    with (
+        warnings.catch_warnings(),
+        gdal_option("OGR_CURRENT_DATE", NO_DATE),
+        gdal_option(*_UNSYNCED),
+        without_spatialite(),
+    ):
         warnings.filterwarnings("ignore", "'crs' was not provided")
         for number, (name, frame) in enumerate(layers.items()):
             kind = LAYERS[name].geometry if name in LAYERS and frame.empty else None
@@ -90,11 +95,6 @@ def write_package(path: Path, layers: Mapping[str, pd.DataFrame]) -> None:
             )
 
 
-def _quickly() -> AbstractContextManager[None]:
-    """GDAL opens the file anew for each layer, and would load SpatiaLite's functions every time."""
-    return gdal_option("SPATIALITE_LOAD", "NO")
-
-
 def _storable(frame: pd.DataFrame) -> pd.DataFrame:
     """A GeoPackage ignores the letter case of field names, and keeps two names for itself."""
     taken, names = set(_RESERVED), {}
@@ -105,7 +105,7 @@ def _storable(frame: pd.DataFrame) -> pd.DataFrame:
             name = f"{str(column)[:8]}_{count}"
         taken.add(name.casefold())
         names[column] = name
-    return frame.rename(columns=names)
+    return frame if list(names) == list(names.values()) else frame.rename(columns=names)
 
 
 def read_package(path: Path, names: Collection[str] = tuple(LAYERS)) -> dict[str, pd.DataFrame]:
@@ -135,7 +135,7 @@ def _opened(path: Path) -> Iterator[tuple[Path, list[str]]]:
     """
     no_design = tell("{path} is not a design: it has no readable 'plots' layer. Name a design.gpkg.", path=path)
     try:
-        with readable(path, None) as dataset, _quickly():
+        with readable(path, None) as dataset, without_spatialite():
             has_rows, metadata = contents(dataset.path)
             if "plots" not in has_rows:
                 raise InputError(no_design)

@@ -27,7 +27,8 @@ def _paths(value: Any) -> Iterator[Path]:
         yield from _paths(list(value.values()))
     elif isinstance(value, list | tuple):
         for item in value:
-            yield from _paths(item)
+            if not isinstance(item, int | float | str):
+                yield from _paths(item)
 
 
 def _companions(path: Path) -> list[Path]:

@@ -8,8 +8,9 @@ import shapely
 
 def as_texts(values: pd.Series) -> pd.Series:
     """A number reads as it was typed: 3, not 3.0."""
-    texts = values.astype(object).where(values.notna(), "").astype(str).str.strip()
-    return texts.where(values.map(lambda value: isinstance(value, str)).astype(bool), texts.str.removesuffix(".0"))
+    cells = values.to_numpy(dtype=object, na_value="")
+    texts = [cell.strip() if isinstance(cell, str) else str(cell).removesuffix(".0") for cell in cells]
+    return pd.Series(texts, values.index, dtype=object)
 
 
 def rows_of_zone(frame: gpd.GeoDataFrame, name: str) -> gpd.GeoDataFrame:

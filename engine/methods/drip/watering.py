@@ -65,7 +65,7 @@ class Drip(Watering):
         records, sizes = [], chosen_sizes(zone, plots, list(options.values()), list(sites.values()))
         for row, size in zip(designs, sizes, strict=True):
             record = partial(_recorded, Designed(chosen[row][0], doses[row], peaks[row], designs[row], size))
-            records.append(memory.recall_with_findings(("record", inputs[row], options[row].index(size)), record))
+            records.append(memory.recall_checked(("record", inputs[row], options[row].index(size)), record))
             needs[row] = size.need_m
         designed, rows, features = map(list, zip(*records, strict=True))
         layers = {"plots": plots.assign(need_m=needs), "plot_drip": pd.DataFrame(rows), **drip_layers(zone, features)}

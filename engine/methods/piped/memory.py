@@ -4,7 +4,6 @@ from collections.abc import Callable
 from dataclasses import replace
 from typing import TypeVar
 
-from ...core.log import Finding, Log
 from ...model.context import Zone
 from ...model.memory import Memory
 
@@ -17,13 +16,6 @@ class PlotMemory(Memory):
         super().__init__("plots", zone.name, zone.rules, site.ground, site.obstacles, site.streams, site.roads, stock)
         self._zone = zone
 
-    def recall_with_findings(self, inputs: object, work: Callable[[Zone], Answer]) -> Answer:
-        """What `work` tells the log of the zone that it is given is told again whenever it is recalled."""
-
-        def noted() -> tuple[Answer, list[Finding]]:
-            log = Log(zone=self._zone.log.zone)
-            return work(replace(self._zone, log=log)), log.findings
-
-        answer, findings = self.recall(inputs, noted)
-        self._zone.log.findings.extend(findings)
-        return answer
+    def recall_checked(self, inputs: object, work: Callable[[Zone], Answer]) -> Answer:
+        """With what `work` tells the log of its zone."""
+        return self.recall_with_findings(inputs, self._zone.log, lambda log: work(replace(self._zone, log=log)))

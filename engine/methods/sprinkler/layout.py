@@ -65,7 +65,7 @@ def lay_out_fields(zone: Zone, stock: Stock, plots: gpd.GeoDataFrame, hydrants: 
     records = []
     for row, size in zip(kits, chosen_sizes(zone, plots, list(options.values()), list(sites.values())), strict=True):
         record = partial(_recorded, Designed(sites[row], peaks[row], kits[row], designs[row], size))
-        records.append(memory.recall_with_findings(("record", inputs[row], options[row].index(size)), record))
+        records.append(memory.recall_checked(("record", inputs[row], options[row].index(size)), record))
         needs[row] = size.need_m
     designed, rows, lines = map(list, zip(*records, strict=True))
     check_sets(zone, designed)

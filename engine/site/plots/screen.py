@@ -5,7 +5,7 @@ import shapely
 
 from ...core.arrays import Floats, Geometries
 from ...core.log import Check, Log
-from ...model.ground import Ground, points_inside
+from ...model.ground import Ground, points_in_each
 from ...model.rules import Rules
 
 UNKNOWN_GROUND = Check(
@@ -53,7 +53,5 @@ def reasons_unserved(
 
 
 def _unknown_shares(shapes: Geometries, ground: Ground) -> Floats:
-    points = [points_inside(shape, 150) for shape in shapes]
-    counts = np.array([len(xy) for xy in points])
-    unknown = np.isnan(ground.at(np.concatenate(points)))
-    return np.asarray(np.bincount(np.repeat(np.arange(len(shapes)), counts), unknown) / counts)
+    xy, plot = points_in_each(shapes, 150)
+    return np.asarray(np.bincount(plot, np.isnan(ground.at(xy))) / np.bincount(plot))

@@ -25,7 +25,8 @@ def trace_contours(ground: Ground, bounds: Bounds) -> gpd.GeoDataFrame:
         levels = (np.arange(np.floor(known.min() / interval) + 1, known.max() / interval) * interval).round(2).tolist()
     lines, heights = level_lines(grid, levels)
     long = shapely.length(lines) > 4 * grid.cell_m
-    return gpd.GeoDataFrame({"z_m": heights[long]}, geometry=shapely.simplify(lines[long], grid.cell_m / 10))
+    drawn = shapely.simplify(lines[long], grid.cell_m / 10, preserve_topology=False)
+    return gpd.GeoDataFrame({"z_m": heights[long]}, geometry=drawn)
 
 
 def round_interval(relief_m: float, most_levels: int) -> float:
@@ -41,5 +42,5 @@ def overview(ground: Ground, bounds: Bounds, most_cells: int, finest_m: float = 
 def level_lines(grid: Grid, levels: Sequence[float]) -> tuple[Geometries, Floats]:
     """Every line at each of the levels, and the level of each."""
     tracer = contourpy.contour_generator(grid.x, grid.y, np.ma.masked_invalid(grid.z), line_type="Separate")
-    traced = [(shapely.LineString(xy), level) for level in levels for xy in tracer.lines(level) if len(xy) > 1]
+    traced = [(shapely.linestrings(xy), level) for level in levels for xy in tracer.lines(level) if len(xy) > 1]
     return np.array([line for line, _ in traced], dtype=object), np.array([level for _, level in traced], dtype=float)

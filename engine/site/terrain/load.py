@@ -1,5 +1,7 @@
 """The ground under a scheme, from a DEM, from contours, or from a DEM whose gaps the contours fill."""
 
+from functools import partial
+
 import numpy as np
 import pyproj
 import shapely
@@ -13,12 +15,14 @@ from ...files import limits
 from ...files.shapes import hull_of
 from ...files.vectors import named
 from ...model.ground import Grid, Ground, points_inside
+from ...model.memory import Memory
 from ...model.study import LayerSpec
 from .contours import overview
 from .dem import Dem, read_dem
 from .files import TerrainFiles, read_survey
 from .gaps import edge_cells, extend_rim, fill_small_holes, tiles
 from .surface import Surface, build_surface
+from .survey import Survey
 
 HOLE_FILLED = Check(
     "nodata filled",
@@ -74,7 +78,7 @@ def load_ground(
     spec, bounds = files.spec, _around(works, _SURVEY_MARGIN_M)
     if spec.dem is None:
         survey = read_survey(files, crs, assumed_crs, log)
-        built = build_surface(survey, bounds, spec.cell_m, log)
+        built = _surface(survey, bounds, spec.cell_m, log)
         _require_heights(Ground.from_grid(built.grid), works, survey.spec)
         _report_guesses(built, works, survey.spec.path.name, log)
         return Ground.from_grid(built.grid), built.grid
@@ -84,11 +88,16 @@ def load_ground(
     ground, name = dem.ground, spec.dem.path.name
     _report_holes(dem, fill_small_holes(ground.z, ground.cell_m), works, name, log)
     if has_survey and _has_gaps(ground, works):
-        built = build_surface(read_survey(files, crs, assumed_crs, log), bounds, spec.cell_m, log)
+        built = _surface(read_survey(files, crs, assumed_crs, log), bounds, spec.cell_m, log)
         patched = _patch(dem, Ground.from_grid(built.grid), name, log)
     _report_rim(dem, extend_rim(ground.z), works, name, log)
     _require_heights(ground, works, spec.dem)
     return ground, overview(ground, bounds, limits.BUILT_CELLS.most) if patched else None
+
+
+def _surface(survey: Survey, bounds: Bounds, cell_m: float | None, log: Log) -> Surface:
+    given = survey, bounds, cell_m
+    return Memory("surface").recall_with_findings(given, log, partial(build_surface, *given))
 
 
 def _require_heights(ground: Ground, works: Geometries, spec: LayerSpec) -> None:

@@ -1,5 +1,7 @@
 """Routes of mains: from the source to every hydrant, on from a drawn network, or between two points."""
 
+from dataclasses import replace
+
 import geopandas as gpd
 import numpy as np
 import shapely
@@ -7,7 +9,7 @@ import shapely
 from ...core.arrays import Floats, Geometries
 from ...core.errors import InputError
 from ...core.language import tell
-from ...core.log import Check
+from ...core.log import Check, Log
 from ...model.context import Zone
 from ...model.tree import Tree
 from ...routing.branches import Task
@@ -29,6 +31,9 @@ ACROSS_PLOTS = Check(
     "Move the source or hydrants to a plot's edge, or agree wayleaves with the farmers.",
 )
 _CORNER_M = 7.0
+# A branch is first looked for this much further from its hydrant than the nearest main.
+_LOOK_M = 200.0
+_LEAST_STUB_M, _STUB_M = 0.1, 25.0
 
 
 def route_mains(zone: Zone, plots: gpd.GeoDataFrame, hydrants: gpd.GeoDataFrame) -> tuple[gpd.GeoDataFrame, Tree]:
@@ -50,12 +55,36 @@ def route_mains(zone: Zone, plots: gpd.GeoDataFrame, hydrants: gpd.GeoDataFrame)
 def extend_mains(
     zone: Zone, plots: gpd.GeoDataFrame, hydrants: gpd.GeoDataFrame, lines: Geometries
 ) -> list[shapely.LineString]:
-    """Branches from some drawn lines to the hydrants. One that obstacles wall in gets none."""
+    """Branches from some lines to the hydrants. One that obstacles wall in gets none.
+
+    A few short ones are first looked for in the land round them, which is far quicker to search.
+    """
+    points = hydrants.geometry.to_numpy()
+    around_m = shapely.distance(shapely.multilinestrings(lines), points) + _LOOK_M
+    near = np.union1d(
+        plots.sindex.query(points, "dwithin", distance=around_m)[1],
+        np.flatnonzero(plots["node_id"].isin(hydrants["node_id"])),
+    )
+    if 0 < len(near) < len(plots) / 2:
+        nearby = replace(zone, log=Log(zone=zone.log.zone))
+        tapped = lines[np.unique(shapely.STRtree(lines).query(points, "dwithin", around_m)[1])]
+        branches = _branches(nearby, plots.iloc[near], hydrants, tapped)
+        if shapely.dwithin(shapely.MultiLineString(branches), points, zone.rules.snap_m).all():
+            zone.log.findings.extend(nearby.log.findings)
+            return branches
+    return _branches(zone, plots, hydrants, lines)
+
+
+def _branches(
+    zone: Zone, plots: gpd.GeoDataFrame, hydrants: gpd.GeoDataFrame, lines: Geometries
+) -> list[shapely.LineString]:
     shapes, served = plots.geometry.to_numpy(), plots[plots["served"]]
     xy = shapely.get_coordinates(hydrants.geometry.values)
-    nearest = shapely.get_coordinates(shapely.shortest_line(shapely.multilinestrings(lines), shapely.points(xy)))[::2]
+    stubs = shapely.shortest_line(shapely.multilinestrings(lines), shapely.points(xy))
+    land, nearest = Landscape(zone, shapes, xy), shapely.get_coordinates(stubs)[::2]
+    if _are_plain_stubs(stubs, land):
+        return list(stubs)
     taps = np.r_[nearest, shapely.get_coordinates(shapely.segmentize(lines, usual_spacing(shapes)))]
-    land = Landscape(zone, shapes, xy)
     corridors = corridors_through(land, np.r_[xy, taps])
     nodes, taps = corridors.fixed[: len(xy)], np.unique(corridors.fixed[len(xy) :])
     reached = np.isin(corridors.piece[nodes], corridors.piece[taps]) & ~np.isin(nodes, taps)
@@ -69,6 +98,16 @@ def extend_mains(
     tree = improved(first_tree(Task(weights.graph(corridors).with_hub(taps), len(corridors), terminals, loads, price)))
     _report_ways_out(zone, land)
     return list(drawn_links(tree, corridors, weights.cost_of)[1])
+
+
+def _are_plain_stubs(stubs: Geometries, land: Landscape) -> bool:
+    """Short, apart and across nothing, so that no search could better them."""
+    length = shapely.length(stubs)
+    if not ((length > _LEAST_STUB_M) & (length <= _STUB_M)).all() or len(land.ways_out):
+        return False
+    spans = land.measure(*segments_of(stubs).transpose(1, 0, 2))
+    are_apart = shapely.STRtree(stubs).query(stubs, "dwithin", _STUB_M).shape[1] == len(stubs)
+    return are_apart and not np.any([spans.barred, spans.unknown, spans.upon, spans.roads, spans.streams, spans.works])
 
 
 def route_line(

@@ -3,7 +3,7 @@
 from collections import defaultdict
 from collections.abc import Sequence
 from dataclasses import dataclass
-from functools import cached_property
+from functools import cached_property, partial
 from typing import NamedTuple
 
 import geopandas as gpd
@@ -11,6 +11,7 @@ import numpy as np
 
 from ...core.arrays import Flags, Floats, Geometries, Ints
 from ...model.context import Zone
+from ...model.memory import Memory
 from ...model.rules import Rules
 from .grades import GradeLimits, Grades, straight_grades
 from .mains import ground_along
@@ -116,7 +117,7 @@ def laid_lines(zone: Zone, work: Pipework, dips: Sequence[Dip], node_ground: dic
         for node, at in zip(ends, (0, -1), strict=True):
             notches = (_notch(along[at], dip.along_m, dip) - work.outside[pipe] for dip in under.get(pipe, ()))
             highest[node] = min(highest[node], ground[at] - depth[pipe], *notches)
-    laid, levels = [], dict[str, float]()
+    laid, levels, memory = [], dict[str, float](), Memory("grades of mains")
     for pipeline in work.pipelines:
         crossings = [
             (start + dip.along_m, dip, work.outside[pipe])
@@ -135,7 +136,8 @@ def laid_lines(zone: Zone, work: Pipework, dips: Sequence[Dip], node_ground: dic
                 if (level := levels.get(node, highest[node])) < ceiling[station]:
                     np.minimum(ceiling, level + RAMP_SLOPE * abs(chainage - chainage[station]), out=ceiling)
         ceiling[pinned] = [levels[node] for node in nodes if node in levels and node not in work.open_ends]
-        grades = straight_grades(chainage, open_ceiling, ceiling, pinned, _limits(work, pipeline, rules))
+        given = chainage, open_ceiling, ceiling, pinned, _limits(work, pipeline, rules)
+        grades = memory.recall(given, partial(straight_grades, *given))
         levels |= zip(nodes, grades.levels[bounds].tolist(), strict=True)
         laid.append(LaidLine(pipeline, chainage, ground, grades, bounds))
     return laid

@@ -24,7 +24,7 @@ _LOOK_M = 150.0
 def cut_back(zone: Zone, roads: Geometries, laid: Laid, gone: Geometries) -> Geometries:
     """Less the ends that led only to outlets that are `gone`. `zone.built` has the roads of the other zones."""
     roads, reach = roads.copy(), zone.rules.road_reach_m
-    around = np.r_[shapely.get_parts(zone.site.roads), zone.built.works.only(ROAD).shapes]
+    around = _other_roads(zone)
     targets = np.r_[laid.nodes.geometry.to_numpy(), laid.served.geometry.to_numpy()]
     ends = shapely.STRtree(shapely.get_point(roads, -1))
     for row in np.unique(ends.query(gone, "dwithin", _SLACK * reach)[1]):
@@ -45,7 +45,7 @@ def cut_back(zone: Zone, roads: Geometries, laid: Laid, gone: Geometries) -> Geo
 def spurs_to(zone: Zone, roads: Geometries, laid: Laid, outlets: Geometries) -> Geometries | None:
     """None if an outlet cannot be reached from near by. `zone.built` has all other works."""
     zone = replace(zone, built=zone.built.with_works(road_works(zone, roads)), log=Log())
-    every = shapely.GeometryCollection([zone.site.roads, *zone.built.works.only(ROAD).shapes])
+    every = shapely.GeometryCollection(list(_other_roads(zone)))
     gap = shapely.distance(every, outlets)
     far = ~(gap <= zone.rules.road_reach_m)
     if not far.any():
@@ -56,6 +56,10 @@ def spurs_to(zone: Zone, roads: Geometries, laid: Laid, outlets: Geometries) -> 
     stops = laid.nodes[np.isin(shapely.to_wkb(laid.nodes.geometry.to_numpy()), shapely.to_wkb(outlets[far]))]
     spurs = route_roads(zone, plots.assign(served=False), stops)
     return None if zone.log.findings else spurs
+
+
+def _other_roads(zone: Zone) -> Geometries:
+    return np.r_[shapely.get_parts(zone.site.roads), zone.built.works.only(ROAD).shapes]
 
 
 def road_works(zone: Zone, roads: Geometries) -> Works:

@@ -112,7 +112,7 @@ def reservoir_level(zone: Zone, xy: Floats, ground: float) -> float:
 
 
 def _taken_land(zone: Zone, plots: gpd.GeoDataFrame, with_mains: bool = True) -> Geometries:
-    """Plots, obstacles, streams, existing roads drains and other zones' works. Its own mains and road lead to it."""
+    """Plots, obstacles, streams, existing roads, drains and other zones' works. Its own mains and road lead to it."""
     site, works = zone.site, zone.built.works
     others = (works.zone != zone.name) & ((works.kind != MAIN) | with_mains) | works.are(DRAIN)
     existing = existing_works(site.streams, site.roads)

@@ -31,7 +31,7 @@ def broken_rules(zone):
     return [found.check.rule for found in zone.log.findings]
 
 
-def roughnesses(*boxes):
+def walls(*boxes):
     return shapely.MultiPolygon([shapely.box(*box) for box in boxes])
 
 
@@ -157,8 +157,19 @@ def test_branches_run_from_a_drawn_main_to_the_hydrants_that_it_misses():
     assert shapely.get_num_geometries(branches.union(drawn).buffer(0.01)) == 1
 
 
+def test_a_hydrant_beside_a_main_gets_a_square_stub_unless_a_wall_is_between():
+    drawn = np.array([shapely.LineString([(0, -50), (0, 800)])])
+    hydrant = gpd.GeoDataFrame({"node_id": ["a"]}, geometry=[shapely.Point(20, 130)], crs=CRS)
+    zone, plots = zone_of(grid_of(1, 1), (0, -50))
+    (stub,) = extend_mains(zone, plots.assign(node_id="a"), hydrant, drawn)
+    assert stub == shapely.LineString([(0, 130), (20, 130)])
+    zone, plots = zone_of(grid_of(1, 1), (0, -50), obstacles=walls((8, 110, 12, 150)))
+    (branch,) = extend_mains(zone, plots.assign(node_id="a"), hydrant, drawn)
+    assert not branch.crosses(shapely.box(8.1, 110.1, 11.9, 149.9)) and branch.coords[-1] == (20, 130)
+
+
 def test_a_rising_main_goes_round_a_wall_by_its_corners():
-    zone, plots = zone_of(grid_of(1, 1), (-800, 0), obstacles=roughnesses((-510, -300, -490, 400)))
+    zone, plots = zone_of(grid_of(1, 1), (-800, 0), obstacles=walls((-510, -300, -490, 400)))
     line = route_line(zone, plots, (-800, 0), (-200, 0))
     assert line.length == pytest.approx(2 * np.hypot(290, 300) + 20, rel=0.02)
     assert [line.coords[0], line.coords[-1]] == [(-800, 0), (-200, 0)]
