@@ -360,9 +360,8 @@ def _other_fields(parcels: Geometries, plots: Geometries, window: shapely.Geomet
     parcels = parcels[shapely.intersects(parcels, window)]
     if abs(shapely.area(parcels).sum() - shapely.area(plots).sum()) < _LEAST_FIELD_M2:
         return parcels[:0]
-    own = shapely.union_all(shapely.buffer(plots, 1, join_style="mitre", mitre_limit=1.5))
-    shapely.prepare(own)
-    parcels = parcels[~shapely.covers(own, parcels)]
+    roomy = shapely.buffer(plots, 1, join_style="mitre", mitre_limit=1.5)
+    parcels = np.delete(parcels, shapely.STRtree(parcels).query(roomy, "covers")[1])
     parcel, plot = shapely.STRtree(plots).query(parcels, "intersects")
     rest = parcels.copy()
     for number, found in zip(np.unique(parcel), np.split(plot, np.flatnonzero(np.diff(parcel)) + 1), strict=False):

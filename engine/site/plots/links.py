@@ -5,6 +5,7 @@ import numpy as np
 import pandas as pd
 import shapely
 
+from ...core.arrays import Flags, Floats
 from .shapes import FINEST_M
 
 # Less common ground than this is rounding along a shared boundary.
@@ -18,12 +19,20 @@ def link_parcels(plots: gpd.GeoDataFrame, parcels: gpd.GeoDataFrame) -> pd.DataF
     """
     plot_shapes, parcel_shapes = np.asarray(plots.geometry), np.asarray(parcels.geometry)
     plot, parcel = shapely.STRtree(parcel_shapes).query(plot_shapes, "intersects")
-    area = shapely.area(shapely.intersection(plot_shapes[plot], parcel_shapes[parcel]))
+    area = np.zeros(len(plot))
+
+    def measure(pairs: Flags, grid_size: float | None = None) -> Floats:
+        """Returns how far each pair's plot then is from being accounted for."""
+        shared = shapely.intersection(plot_shapes[plot[pairs]], parcel_shapes[parcel[pairs]], grid_size=grid_size)
+        area[pairs] = shapely.area(shared)
+        return np.asarray(np.abs(np.bincount(plot, area, len(plots)) - shapely.area(plot_shapes))[plot])
+
+    # Most pairs only touch, and need no overlay once the likely ones make up the plot.
+    likely = shapely.contains(plot_shapes[plot], shapely.point_on_surface(parcel_shapes)[parcel])
+    likely |= shapely.contains(parcel_shapes[parcel], shapely.point_on_surface(plot_shapes)[plot])
+    missing_m2 = measure(~likely & (measure(likely) > LEAST_OVERLAP_M2))
     # An overlay in floating point can go wrong where edges all but coincide, which shows in the plot's total.
-    again = (np.abs(np.bincount(plot, area, len(plots)) - shapely.area(plot_shapes)) > 1)[plot]
-    area[again] = shapely.area(
-        shapely.intersection(plot_shapes[plot[again]], parcel_shapes[parcel[again]], grid_size=FINEST_M)
-    )
+    measure(missing_m2 > 1, FINEST_M)
     order = np.lexsort((parcel, plot))
     order = order[area[order] > LEAST_OVERLAP_M2]
     plot, parcel, area = plot[order], parcel[order], area[order]
