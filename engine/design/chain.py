@@ -15,6 +15,7 @@ from ..model.tree import Tree
 from ..site.plots.barriers import Barriers, divided_plots
 from ..works.corridor.design import ON_MAIN, crossings_of_zone, service_part
 from ..works.corridor.laid import Laid
+from ..works.corridor.valves import with_valves_clear
 from ..works.drains.reaches import Drainage
 from ..works.mains.laying import Dip, lay_mains
 from ..works.roads.design import design_roads
@@ -88,6 +89,7 @@ def cross_zone(
     if zone.conveyance.pressurised:
         dips = crossings[ON_MAIN].dropna(subset="below_m").itertuples()
         works = lay_mains(zone, works, [Dip(dip.pipe_id, dip.along_m, dip.length_m / 2, dip.below_m) for dip in dips])
+        works = with_valves_clear(zone, works)
     return combined([works, service_part(zone, laid, roads, drainage, crossings)])
 
 

@@ -85,7 +85,7 @@ _CROSSED = {
     (ROAD,): (STREAM,),
 }
 _CROSSING_KINDS = "cross|culvert|bridge|siphon|aqueduct"
-_STRUCTURE_REACH_M, _SOURCE_YARD_M = 10.0, 30.0
+_STRUCTURE_REACH_M, SOURCE_YARD_M = 10.0, 30.0
 # Widths are means, so edges may pass each other by this much, or for this far, before they count.
 _SLACK_M, _SHORT_M = 0.5, 12.0
 # A lateral's head may lie over a ditch, as far as its first sprinkler.
@@ -115,7 +115,7 @@ def _links(layers: Layers) -> list[tuple[pd.DataFrame, str]]:
     return [(layers["pipes"], "pipe_id"), (layers["canals"], "reach_id")]
 
 
-def _named(works: Works, row: int) -> str:
+def name_of(works: Works, row: int) -> str:
     return str(works.name[row] or _UNNAMED[works.kind[row]])
 
 
@@ -127,16 +127,16 @@ def _check_lines(works: Works, existing: pd.Series, yards: Floats, structures: F
         found = overlaps_of(own, others, _SLACK_M, _SHORT_M)
         places = places_along(own.shapes, found.row, (found.from_m + found.to_m) / 2) if len(found.row) else yards[:0]
         for row, other, metres, place in zip(found.row, found.other, found.to_m - found.from_m, places, strict=True):
-            if np.hypot(*(yards - place).T).min(initial=np.inf) > _SOURCE_YARD_M or metres > 2 * _SOURCE_YARD_M:
-                values = {"feature": own.name[row], "other": _named(others, other), "value": metres}
+            if np.hypot(*(yards - place).T).min(initial=np.inf) > SOURCE_YARD_M or metres > 2 * SOURCE_YARD_M:
+                values = {"feature": own.name[row], "other": name_of(others, other), "value": metres}
                 log.part(0, 1, own.zone[row]).add(SAME_GROUND, place, **values)
     for crossing, kinds in _CROSSED.items():
         own, others = new.only(*crossing), works.only(*kinds)
         met = crossings_of(own, others)
         met = met[~met.at_end & (own.name[met.row] != others.name[met.other])]
-        met = met.away_from(structures, _STRUCTURE_REACH_M).away_from(yards, _SOURCE_YARD_M)
+        met = met.away_from(structures, _STRUCTURE_REACH_M).away_from(yards, SOURCE_YARD_M)
         for row, other, place in zip(met.row, met.other, met.xy, strict=True):
-            log.part(0, 1, own.zone[row]).add(NO_STRUCTURE, place, feature=own.name[row], other=_named(others, other))
+            log.part(0, 1, own.zone[row]).add(NO_STRUCTURE, place, feature=own.name[row], other=name_of(others, other))
 
 
 def _check_hydrants(works: Works, log: Log) -> None:
@@ -144,7 +144,7 @@ def _check_hydrants(works: Works, log: Log) -> None:
     row, other = shapely.STRtree(others.shapes).query(hydrants.shapes, "dwithin", others.width_m.max(initial=0) / 2)
     inside = shapely.distance(hydrants.shapes[row], others.shapes[other]) < others.width_m[other] / 2
     for hydrant, work in dict(zip(row[inside], other[inside], strict=True)).items():
-        values = {"feature": hydrants.name[hydrant], "other": _named(others, work)}
+        values = {"feature": hydrants.name[hydrant], "other": name_of(others, work)}
         log.part(0, 1, hydrants.zone[hydrant]).add(HYDRANT_IN_WORKS, hydrants.shapes[hydrant], **values)
 
 
@@ -173,13 +173,13 @@ def _check_laterals(works: Works, field_lines: pd.DataFrame, log: Log) -> None:
     met = crossings_of(Works.of(shapes, MAIN), others)
     met = met[(met.along_m > _OVERSHOOT_M) & (met.along_m < shapely.length(shapes)[met.row] - _OVERSHOOT_M)]
     for number in np.unique(plots[met.row].astype(str), return_index=True)[1]:
-        values = {"feature": plots[met.row[number]], "other": _named(others, met.other[number])}
+        values = {"feature": plots[met.row[number]], "other": name_of(others, met.other[number])}
         log.part(0, 1, zones[met.row[number]]).add(FIELD_LINE_CROSSES, met.xy[number], **values)
 
 
 def _check_depths(works: Works, profiles: pd.DataFrame, yards: Floats, gap_m: float, log: Log) -> None:
     mains, others = works.only(MAIN), works.only(DRAIN, PIPED_DRAIN, CANAL)
-    met = crossings_of(mains, others).away_from(yards, _SOURCE_YARD_M)
+    met = crossings_of(mains, others).away_from(yards, SOURCE_YARD_M)
     beds, stations = level_at(others.bed_m[met.other], met.other_share), profiles.groupby("link_id").indices
     along, invert = profiles.reindex(columns=["along_m", "invert_m"]).to_numpy(dtype=float, na_value=np.nan).T
     for row, other, place, at, bed in zip(met.row, met.other, met.xy, met.along_m, beds, strict=True):
