@@ -13,9 +13,11 @@ from scipy.sparse import csgraph
 
 from ..core.arrays import Flags, Floats, Geometries, Ints
 from ..model.built import MAIN, Works
-from .landscape import Landscape, Spans, segments_of
+from .landscape import Landscape
+from .lines import segments_of
 from .meetings import crossings_of
 from .passing import Pieces
+from .spans import Spans
 
 _MOST_OPEN_POINTS = 1500
 _SAME_PLACE_M = 0.01

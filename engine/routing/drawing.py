@@ -10,7 +10,7 @@ from ..core.arrays import Floats, Geometries, Ints
 from .branches import Branches
 from .corridors import Corridors
 from .forks import with_forks_eased
-from .landscape import Spans
+from .spans import Spans
 from .tidy import straightened
 from .turns import with_fewer_turns
 

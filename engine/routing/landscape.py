@@ -1,6 +1,5 @@
 """The land as every router sees it: plots, obstacles, roads, streams, the ground, and all that is already built."""
 
-from dataclasses import dataclass
 from functools import cached_property
 
 import numpy as np
@@ -11,7 +10,10 @@ from ..core.arrays import Flags, Floats, Geometries, Ints
 from ..model.built import CANAL, MAIN, OLD_ROAD, OUTLETS, ROAD, SIPHON, STREAM, VERGE_M, WIDTHS_M, Works, existing_works
 from ..model.context import Zone
 from .areas import Areas
+from .fields import other_fields, ties_through_necks, usual_spacing
+from .lines import samples_along, segments_of
 from .passing import Passes, Pieces
+from .spans import Spans
 
 # Plots are cut along obstacles, so a line on their edge must not count as entering one.
 _GRAZE_M = 0.05
@@ -20,48 +22,14 @@ _CLEARANCE_M = 3.0
 _MARGIN_M = 6.0
 # Works side by side may reach this far into a plot.
 _CORRIDOR_M = 18.0
-_CONVEX, _LOBE_M2 = 0.9, 100.0
-_LEAST_FIELD_M2 = 500.0
 _YARD_M = 20.0
 _SAMPLE_M = 12.0
-_MOST_SAMPLES = 400
 # A line runs beside a work up to this far beyond the verge.
 _BESIDE_M = 2.0
 # The least room between the edges of two works, and between a work and an outlet's chamber.
 TIGHT_M = 0.15
 # The slope across a work is taken over this distance to each side.
 _CROSS_FALL_M, _LEVEL_M = 25.0, 0.02
-
-
-@dataclass(frozen=True)
-class Spans:
-    """One entry for each straight line.
-
-    `across`, `unknown`, `beside` and `upon` are its metres in plots, over unknown ground, and beside and upon other
-    works; `uphill` those beside them on their higher side, and `by_road` those beside a new road. `top` and `bottom`
-    are ground levels. `roads`, `streams`, `works` and `mains` count its crossings. `raised` sums the heights of the
-    water in the canals that it crosses, and `under` is the lowest underside of those canals and siphons, or NaN.
-    """
-
-    length: Floats
-    across: Floats
-    unknown: Floats
-    beside: Floats
-    uphill: Floats
-    by_road: Floats
-    upon: Floats
-    top: Floats
-    bottom: Floats
-    roads: Floats
-    streams: Floats
-    works: Floats
-    mains: Floats
-    raised: Floats
-    under: Floats
-    barred: Flags
-
-    def __getitem__(self, chosen: Ints | Flags) -> "Spans":
-        return Spans(**{name: values[chosen] for name, values in vars(self).items()})
 
 
 class Landscape:
@@ -100,7 +68,7 @@ class Landscape:
         self._touching_m = (self._all.width_m + width_m) / 2 + TIGHT_M
         self._pieces = Pieces(self._all, np.maximum(self._touching_m + VERGE_M + _BESIDE_M, _CLEARANCE_M))
         plotted = np.r_[plots, built.plots[shapely.intersects(window, built.plots)]]
-        self.fields = np.r_[plotted, _other_fields(site.parcels.geometry.to_numpy(), plotted, window)]
+        self.fields = np.r_[plotted, other_fields(site.parcels.geometry.to_numpy(), plotted, window)]
         # A narrow strip would be all headland, and lines would cut across it freely.
         headlands = np.minimum(self.headland_m, 0.5 * shapely.area(self.fields) / shapely.length(self.fields))
         self.cores = _joined(shapely.buffer(self.fields, -headlands, quad_segs=2))
@@ -265,18 +233,10 @@ class Landscape:
 
     @cached_property
     def _necks(self) -> shapely.STRtree:
-        """Ties through the narrow places of plots, which are all headland. A trench closes, but a drain cuts them."""
+        """The narrow places of plots are all headland. A trench closes over them, but a drain cuts them."""
         if self.width_m <= WIDTHS_M[MAIN]:
             return shapely.STRtree([])
-        parts = shapely.get_parts(shapely.simplify(self.plots, 1.0))
-        parts = parts[shapely.area(parts) < _CONVEX * shapely.area(shapely.convex_hull(parts))]
-        cores, part = shapely.get_parts(shapely.buffer(parts, -_CORRIDOR_M, quad_segs=1), return_index=True)
-        order = np.lexsort((-shapely.area(cores), part))
-        cores, part = cores[order], part[order]
-        largest = part.searchsorted(part)
-        apart = (largest != np.arange(len(part))) & (shapely.area(cores) > _LOBE_M2)
-        ties = shapely.shortest_line(cores[apart], cores[largest[apart]])
-        return shapely.STRtree(ties[shapely.covers(shapely.buffer(parts[part[apart]], _CLEARANCE_M), ties)])
+        return shapely.STRtree(ties_through_necks(self.plots, _CORRIDOR_M, _CLEARANCE_M))
 
     @cached_property
     def _edges(self) -> Pieces:
@@ -322,27 +282,6 @@ class Landscape:
         return float(self.in_plots(xy) @ (length / np.bincount(line))[line] / max(length.sum(), 1e-9))
 
 
-def usual_spacing(plots: Geometries) -> float:
-    """About three points to the side of a plot."""
-    area = shapely.area(plots)
-    # In steps, so that the change of one plot does not move every point.
-    return float(np.clip(5 * np.round(np.sqrt(np.average(area, weights=area)) / 15), 15, 150))
-
-
-def samples_along(starts: Floats, ends: Floats, step_m: float) -> tuple[Floats, Ints, Ints]:
-    """The middles of even steps along straight lines, the line of each, and each line's first sample."""
-    count = np.clip(np.ceil(np.hypot(*(ends - starts).T) / step_m), 1, _MOST_SAMPLES).astype(int)
-    line, first = np.repeat(np.arange(len(count)), count), np.cumsum(count) - count
-    share = (np.arange(len(line)) - first[line] + 0.5) / count[line]
-    return starts[line] + share[:, None] * (ends - starts)[line], line, first
-
-
-def segments_of(lines: shapely.Geometry | Geometries) -> Floats:
-    """The n straight pieces of some lines, as n x 2 ends x 2 coordinates."""
-    xy, line = shapely.get_coordinates(shapely.get_parts(lines), return_index=True)
-    return np.asarray(np.stack([xy[:-1], xy[1:]], axis=1)[line[:-1] == line[1:]])
-
-
 def _joined(shapes: shapely.Geometry | Geometries) -> shapely.Geometry:
     parts = shapely.get_parts(shapes)
     whole = shapely.MultiPolygon(list(parts[shapely.area(parts) > 0]))
@@ -353,18 +292,3 @@ def _joined(shapes: shapely.Geometry | Geometries) -> shapely.Geometry:
 def _clipped(lines: shapely.Geometry, window: shapely.Geometry) -> shapely.Geometry:
     parts = shapely.get_parts(shapely.clip_by_rect(lines, *window.bounds))
     return shapely.MultiLineString(list(parts[shapely.length(parts) > 0]))
-
-
-def _other_fields(parcels: Geometries, plots: Geometries, window: shapely.Geometry) -> Geometries:
-    """Farmland that is not in these plots: a trench harms it just as much."""
-    parcels = parcels[shapely.intersects(parcels, window)]
-    if abs(shapely.area(parcels).sum() - shapely.area(plots).sum()) < _LEAST_FIELD_M2:
-        return parcels[:0]
-    roomy = shapely.buffer(plots, 1, join_style="mitre", mitre_limit=1.5)
-    parcels = np.delete(parcels, shapely.STRtree(parcels).query(roomy, "covers")[1])
-    parcel, plot = shapely.STRtree(plots).query(parcels, "intersects")
-    rest = parcels.copy()
-    for number, found in zip(np.unique(parcel), np.split(plot, np.flatnonzero(np.diff(parcel)) + 1), strict=False):
-        rest[number] = parcels[number].difference(shapely.union_all(plots[found]))
-    parts = shapely.get_parts(rest)
-    return np.asarray(parts[shapely.area(parts) > np.maximum(5 * shapely.length(parts), _LEAST_FIELD_M2)])

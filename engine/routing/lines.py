@@ -5,6 +5,8 @@ import shapely
 
 from ..core.arrays import Floats, Geometries, Ints
 
+_MOST_SAMPLES = 400
+
 
 def stations_along(lines: Geometries, step_m: float) -> tuple[Ints, Floats, Floats]:
     """Evenly spaced stations, both ends included: each one's line, its distance along it, and its place."""
@@ -36,3 +38,17 @@ def parts_of_lines(lines: Geometries, line: Ints, from_m: Floats, to_m: Floats) 
     points = xy[np.clip(first[part] + np.arange(len(part)) - start[part] - 1, 0, len(xy) - 1)]
     points[start], points[start + count - 1] = places_along(lines, line, from_m), places_along(lines, line, to_m)
     return np.asarray(shapely.linestrings(points, indices=part))
+
+
+def samples_along(starts: Floats, ends: Floats, step_m: float) -> tuple[Floats, Ints, Ints]:
+    """The middles of even steps along straight lines, the line of each, and each line's first sample."""
+    count = np.clip(np.ceil(np.hypot(*(ends - starts).T) / step_m), 1, _MOST_SAMPLES).astype(int)
+    line, first = np.repeat(np.arange(len(count)), count), np.cumsum(count) - count
+    share = (np.arange(len(line)) - first[line] + 0.5) / count[line]
+    return starts[line] + share[:, None] * (ends - starts)[line], line, first
+
+
+def segments_of(lines: shapely.Geometry | Geometries) -> Floats:
+    """The n straight pieces of some lines, as n x 2 ends x 2 coordinates."""
+    xy, line = shapely.get_coordinates(shapely.get_parts(lines), return_index=True)
+    return np.asarray(np.stack([xy[:-1], xy[1:]], axis=1)[line[:-1] == line[1:]])

@@ -6,7 +6,7 @@ import numpy as np
 import shapely
 
 from ..core.arrays import Floats, Geometries, Ints
-from .landscape import segments_of
+from .lines import segments_of
 
 # A bend must save this much trench to be worth its fitting and thrust block.
 BEND_M = 6.0

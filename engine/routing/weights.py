@@ -10,7 +10,7 @@ from ..core.arrays import Floats
 from ..model.context import Zone
 from .corridors import Corridors
 from .graph import Graph
-from .landscape import Spans
+from .spans import Spans
 
 # Where the ground is unknown a pipe cannot be checked, so it goes there only to save a long way round.
 UNKNOWN_GROUND_FACTOR = 4.0

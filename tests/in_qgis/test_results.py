@@ -15,6 +15,8 @@ from qgis.core import (
     QgsRectangle,
     QgsRenderContext,
 )
+from qgis.gui import QgsAttributeDialog, QgsGui
+from qgis.PyQt.QtWidgets import QComboBox, QDialogButtonBox
 from running import Run, column, named, table
 
 from ardeusi.engine.model.schema import LAYERS
@@ -130,6 +132,21 @@ def test_forms_and_tables_start_with_what_a_recompute_obeys(project, design):
     options = pipes.editorWidgetSetup(pipes.fields().indexOf("dn_mm")).config()["map"][:-1]
     offered = {float(size) for option in options for size in option.values()}
     assert offered == set(column(table(design.folder, "catalogue"), "dn_mm"))
+
+
+def test_a_method_chosen_in_a_plots_form_is_saved_as_the_engines_word(project, design):
+    QgsGui.editorWidgetRegistry().initEditors()
+    show_package(project, design.package)
+    plots = named("Plots")
+    plot = next(plots.getFeatures("method = 'sprinkler'"))
+    plots.startEditing()
+    form = QgsAttributeDialog(plots, plot, False)
+    methods = form.findChild(QComboBox, "method")
+    assert methods.currentText() == "Sprinkler irrigation"
+    methods.setCurrentIndex(methods.findText("Drip irrigation"))
+    form.findChild(QDialogButtonBox).button(QDialogButtonBox.StandardButton.Ok).click()
+    assert plots.commitChanges() and design.was_edited()
+    assert [row["plot_id"] for row in design.rows("plots", "method = 'drip'")] == [plot["plot_id"]]
 
 
 def test_a_design_of_the_first_release_opens_whole(project, tmp_path):

@@ -10,7 +10,7 @@ import numpy as np
 from ...core.arrays import Flags, Floats, Ints
 from ...model.rules import Rules
 from ...routing.corridors import Corridors
-from ...routing.landscape import Spans
+from ...routing.spans import Spans
 from ...routing.weights import UNKNOWN_GROUND_FACTOR, UPON_WORKS_FACTOR
 
 UNDRAINED, OUTFALL, SUMP = -1, -2, -3

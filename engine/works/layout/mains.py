@@ -15,8 +15,10 @@ from ...model.tree import Tree
 from ...routing.branches import Task
 from ...routing.corridors import Corridors, corridors_through
 from ...routing.drawing import drawn_links
+from ...routing.fields import usual_spacing
 from ...routing.improve import improved
-from ...routing.landscape import Landscape, segments_of, usual_spacing
+from ...routing.landscape import Landscape
+from ...routing.lines import segments_of
 from ...routing.starts import first_tree
 from ...routing.tidy import straightened
 from ...routing.weights import Weights

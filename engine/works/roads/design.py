@@ -15,7 +15,8 @@ from ...routing.corridors import Corridors, corridors_through, usable
 from ...routing.drawing import drawn_links
 from ...routing.graph import Graph
 from ...routing.improve import improved
-from ...routing.landscape import Landscape, Spans
+from ...routing.landscape import Landscape
+from ...routing.spans import Spans
 from ...routing.starts import first_tree
 from ...routing.weights import UNKNOWN_GROUND_FACTOR, UPON_WORKS_FACTOR
 from ..corridor.laid import Laid
@@ -40,8 +41,8 @@ _UPHILL = 0.2
 # A road grows dearer from this share of the steepest grade, up to this factor at that grade and beyond.
 # It is less than that across a plot, for paving a ramp does less harm than cutting a field in two.
 _STEEP_FROM, _STEEP_FACTOR = 0.8, 3.0
-# In metres of road: enough to keep it on one side of a buried main.
-_OVER_MAIN_M = 10.0
+# In metres of road: enough to keep it on one side of a buried main. Twice this makes roads longer.
+_OVER_MAIN_M = 60.0
 # And what the ramps of a bridge are worth, for each metre that the water stands above the ground.
 _RAMPS_M = 100.0
 # A culvert that passes a stream's flood costs about as much as this many of those over a drain.
