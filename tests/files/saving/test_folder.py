@@ -98,7 +98,7 @@ def test_a_file_held_open_as_on_windows_undoes_the_renames_before_it(folder, mon
     [
         ("fsync", 1, "old"),
         ("fsync", 3, "old"),
-        ("link", 2, "old"),
+        pytest.param("link", 2, "old", marks=pytest.mark.skipif(sys.platform == "win32", reason="Windows copies")),
         ("replace", 1, "old"),
         ("replace", 2, "new"),
         ("replace", 3, "new"),
