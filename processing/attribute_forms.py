@@ -4,6 +4,7 @@ from collections.abc import Sequence
 from pathlib import Path
 
 from qgis.core import (
+    Qgis,
     QgsAttributeEditorContainer,
     QgsAttributeEditorField,
     QgsEditFormConfig,
@@ -79,7 +80,11 @@ def _choices(package: Path, name: str) -> list[tuple[str, str]]:
 def _add_tab(form: QgsEditFormConfig, title: str, fields: Sequence[str], names: list[str]) -> None:
     root = form.invisibleRootContainer()
     tab = QgsAttributeEditorContainer(title, root)
-    tab.setIsGroupBox(False)  # A tab scrolls, where a box would make the form taller than the screen.
+    # A tab scrolls, where a box would make the form taller than the screen.
+    if hasattr(Qgis, "AttributeEditorContainerType"):
+        tab.setType(Qgis.AttributeEditorContainerType.Tab)
+    else:  # before QGIS 3.32
+        tab.setIsGroupBox(False)
     for name in fields:
         tab.addChildElement(QgsAttributeEditorField(name, names.index(name), tab))
     root.addChildElement(tab)

@@ -15,8 +15,9 @@ PROFILE = HOME / "profiles" / "default"
 PLUGINS = PROFILE / "python" / "plugins"
 ZIP = HOME / "ardeusi.zip"
 ENGINE_PYTHON = os.environ.get("ARDEUSI_PYTHON") or sys.executable
-# Debian 12's wrapper passes an option that the program does not know.
-QGIS_PROCESS = shutil.which("qgis_process.bin") or "qgis_process"
+# Debian 12's wrapper passes an option that the program does not know. Another QGIS may come before it on the path.
+_WRAPPER = shutil.which("qgis_process") or "qgis_process"
+QGIS_PROCESS = shutil.which(f"{_WRAPPER}.bin") or _WRAPPER
 
 
 def install():
