@@ -27,6 +27,8 @@ from .package_sql import NO_DATE, contents
 _FORMAT_KEY = "ARDEUSI_FORMAT"
 # The file is a draft until it is whole, and is then flushed once.
 _UNSYNCED = ("OGR_SQLITE_PRAGMA", "synchronous=OFF,journal_mode=MEMORY")
+# In features. Every spatial index slows each later opening of the file, and fewer are scanned in no time.
+_WORTH_AN_INDEX = 1000
 _RESERVED = ("fid", "geom")
 
 
@@ -88,8 +90,7 @@ def write_package(path: Path, layers: Mapping[str, pd.DataFrame]) -> None:
                 geometry_type=kind,
                 # On the dataset, it would make GDAL leave an .aux.xml beside the file at every reading.
                 layer_metadata={_FORMAT_KEY: str(DESIGN_FORMAT)} if name == "plots" or not number else None,
-                # Every index slows each later opening of the file.
-                layer_options={"SPATIAL_INDEX": "NO" if frame.empty else "YES"},
+                layer_options={"SPATIAL_INDEX": "YES" if len(frame) >= _WORTH_AN_INDEX else "NO"},
                 # QGIS 3.22 warns about later versions.
                 dataset_options={"VERSION": "1.2"},
             )

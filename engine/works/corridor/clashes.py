@@ -1,6 +1,7 @@
 """Tests that the works of all zones fit together on the ground, whoever drew them."""
 
 from collections.abc import Mapping
+from functools import partial
 
 import numpy as np
 import pandas as pd
@@ -23,6 +24,7 @@ from ...model.built import (
     existing_works,
     works_in,
 )
+from ...model.memory import Memory
 from ...routing.lines import places_along
 from ...routing.meetings import crossings_of, overlaps_of
 from ...site.plots.barriers import Barriers
@@ -150,10 +152,10 @@ def _check_hydrants(works: Works, log: Log) -> None:
 
 def _check_plots(works: Works, plots: pd.DataFrame, log: Log) -> None:
     shapes, names, zones = (plots[name].to_numpy() for name in ("geometry", "plot_id", "zone"))
+    memory = Memory("severed plots", shapes)
     for kind, barrier in _A_BARRIER.items():
-        for row in np.flatnonzero(
-            Barriers(works.only(kind, PIPED_DRAIN if kind == DRAIN else kind).shapes).severing(shapes)
-        ):
+        lines = works.only(kind, PIPED_DRAIN if kind == DRAIN else kind).shapes
+        for row in np.flatnonzero(memory.recall(lines, partial(Barriers(lines).severing, shapes))):
             log.part(0, 1, zones[row]).add(SEVERED, shapes[row], feature=names[row], other=barrier)
     roads = works.only(ROAD).shapes
     near = np.unique(shapely.STRtree(roads).query(shapes, "intersects")[0])
