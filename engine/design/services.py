@@ -47,11 +47,11 @@ def design_services(rounds: Rounds, waves: list[list[int]], laid: list[Laid], bu
         roads = [roads_layer(zone, own) for zone, own in zip(logged, kept.roads, strict=True)]
     else:
         roads = _roads(rounds.part(0, 0.3), waves, laid, built)
-    followed, road_works = earlier if kept and kept.with_drains else None, _works_in("roads", roads)
+    followed = earlier if kept and kept.with_drains else None
+    road_works = _works_in("roads", roads)
     drainage, networks = _drains(rounds.part(0.3, 1), laid, built.with_works(road_works), followed)
-    return Services(
-        roads, drainage, road_works + _works_in("drains", [own.drains for own in drainage]), networks, followed
-    )
+    drain_works = _works_in("drains", [own.drains for own in drainage])
+    return Services(roads, drainage, road_works + drain_works, networks, followed)
 
 
 def _works_in(layer: str, frames: Sequence[gpd.GeoDataFrame]) -> Works:

@@ -6,7 +6,7 @@ import struct
 import tempfile
 import zipfile
 from collections.abc import Iterator
-from contextlib import AbstractContextManager, ExitStack, contextmanager, nullcontext
+from contextlib import ExitStack, contextmanager
 from dataclasses import dataclass
 from pathlib import Path, PurePosixPath
 
@@ -46,11 +46,6 @@ def gdal_option(name: str, value: str) -> Iterator[None]:
         yield
     finally:
         pyogrio.set_gdal_config_options({name: usual})
-
-
-def without_spatialite(unless: object = False) -> AbstractContextManager[None]:
-    """GDAL would load its functions each time that it opens a GeoPackage, and only a filter can call them."""
-    return nullcontext() if unless else gdal_option("SPATIALITE_LOAD", "NO")
 
 
 @contextmanager

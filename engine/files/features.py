@@ -21,7 +21,7 @@ from .crs import (
     fits_degrees,
     height_factor,
 )
-from .datasets import Dataset, gdal_option, readable, without_spatialite
+from .datasets import Dataset, gdal_option, readable
 from .shapes import Kind
 
 _GDAL_ERRORS = (pyogrio.errors.DataSourceError, pyogrio.errors.DataLayerError, UnicodeError)
@@ -51,12 +51,7 @@ def read_features(spec: LayerSpec, kind: Kind | None = None) -> gpd.GeoDataFrame
     `attrs["height_factor"]` is the metres in a unit of height, where the file's CRS says.
     """
     try:
-        with (
-            keyed_faults(spec),
-            readable(spec.path, spec.layer) as dataset,
-            warnings.catch_warnings(action="ignore"),
-            without_spatialite(unless=spec.where),
-        ):
+        with keyed_faults(spec), readable(spec.path, spec.layer) as dataset, warnings.catch_warnings(action="ignore"):
             names = _layer_names(dataset, spec, kind)
             is_drawing = dataset.path.suffix.lower() == ".dxf"
             frames = [_drawn(dataset, spec)] if is_drawing else [_features(dataset, layer, spec) for layer in names]

@@ -4,7 +4,7 @@ import re
 import sqlite3
 import warnings
 from collections.abc import Collection, Iterator, Mapping
-from contextlib import contextmanager
+from contextlib import AbstractContextManager, contextmanager
 from functools import lru_cache
 from pathlib import Path
 from typing import Any
@@ -20,7 +20,7 @@ from ...core.errors import InputError
 from ...core.language import tell
 from ...core.version import DESIGN_FORMAT
 from ...model.schema import LAYERS
-from ..datasets import gdal_option, readable, without_spatialite
+from ..datasets import gdal_option, readable
 from ..numbers import column_numbers
 from .package_sql import NO_DATE, contents
 
@@ -73,12 +73,7 @@ def _typed(values: pd.Series, kind: type) -> Any:
 
 
 def write_package(path: Path, layers: Mapping[str, pd.DataFrame]) -> None:
-    with (
-        warnings.catch_warnings(),
-        gdal_option("OGR_CURRENT_DATE", NO_DATE),
-        gdal_option(*_UNSYNCED),
-        without_spatialite(),
-    ):
+    with warnings.catch_warnings(), gdal_option("OGR_CURRENT_DATE", NO_DATE), gdal_option(*_UNSYNCED), _quickly():
         warnings.filterwarnings("ignore", "'crs' was not provided")
         for number, (name, frame) in enumerate(layers.items()):
             kind = LAYERS[name].geometry if name in LAYERS and frame.empty else None
@@ -94,6 +89,11 @@ def write_package(path: Path, layers: Mapping[str, pd.DataFrame]) -> None:
                 # QGIS 3.22 warns about later versions.
                 dataset_options={"VERSION": "1.2"},
             )
+
+
+def _quickly() -> AbstractContextManager[None]:
+    """GDAL opens the file anew for each layer, and would load SpatiaLite's functions every time."""
+    return gdal_option("SPATIALITE_LOAD", "NO")
 
 
 def _storable(frame: pd.DataFrame) -> pd.DataFrame:
@@ -136,7 +136,7 @@ def _opened(path: Path) -> Iterator[tuple[Path, list[str]]]:
     """
     no_design = tell("{path} is not a design: it has no readable 'plots' layer. Name a design.gpkg.", path=path)
     try:
-        with readable(path, None) as dataset, without_spatialite():
+        with readable(path, None) as dataset, _quickly():
             has_rows, metadata = contents(dataset.path)
             if "plots" not in has_rows:
                 raise InputError(no_design)

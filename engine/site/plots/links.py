@@ -28,7 +28,7 @@ def link_parcels(plots: gpd.GeoDataFrame, parcels: gpd.GeoDataFrame) -> pd.DataF
         return np.asarray(np.abs(np.bincount(plot, area, len(plots)) - shapely.area(plot_shapes))[plot])
 
     # Most pairs only touch, and need no overlay once the likely ones make up the plot.
-    likely = shapely.contains(plot_shapes[plot], shapely.point_on_surface(parcel_shapes)[parcel])
+    likely = shapely.contains(plot_shapes[plot], shapely.point_on_surface(parcel_shapes[parcel]))
     likely |= shapely.contains(parcel_shapes[parcel], shapely.point_on_surface(plot_shapes)[plot])
     missing_m2 = measure(~likely & (measure(likely) > LEAST_OVERLAP_M2))
     # An overlay in floating point can go wrong where edges all but coincide, which shows in the plot's total.
