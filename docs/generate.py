@@ -106,7 +106,8 @@ def _title(group: type) -> str:
 def _layers() -> list[str]:
     opening = (
         "Every layer of `design.gpkg` is always there, though it may be empty. Lines run in the direction of flow, "
-        "lengths are plan lengths, and ids are unique across zones. Your own attributes follow the fields below."
+        "lengths are plan lengths, and ids are unique across zones. Your own attributes follow the fields below. "
+        "Only a layer of 1,000 features or more has a spatial index."
     )
     paragraphs = ["# Layers of a design", opening]
     for layer in LAYERS.values():
