@@ -19,7 +19,7 @@ from qgis.core import (
 )
 from qgis.gui import QgsMessageBar, QgsMessageBarItem
 from qgis.PyQt import sip
-from qgis.PyQt.QtCore import pyqtSignal
+from qgis.PyQt.QtCore import QTimer, pyqtSignal
 from qgis.PyQt.QtWidgets import QMessageBox, QProgressBar, QPushButton, QWidget
 
 from ..engine.core.errors import InputError
@@ -142,8 +142,9 @@ class Jobs:
         return True
 
     def start(self, task: QgsTask) -> None:
+        """From the event loop: a task that is added as another ends may stay queued for ever (qgis/QGIS 53806)."""
         self.tasks = [*(item for item in self.tasks if not sip.isdeleted(item)), task]
-        QgsApplication.taskManager().addTask(task)
+        QTimer.singleShot(0, lambda: self.closed or QgsApplication.taskManager().addTask(task))
 
     def warn(self, text: str) -> None:
         more = [_button(tr("Read it all"), partial(self._read, text))] if len(text) > _FITS_THE_BAR else []

@@ -174,7 +174,11 @@ async def give_file(path):
 
 
 async def idle(seconds=200):
-    await until(lambda: not QgsApplication.taskManager().countActiveTasks(), seconds)
+    """One task may start the next, a turn of the event loop after its own end."""
+    active = QgsApplication.taskManager().countActiveTasks
+    await pause()
+    while active():
+        await until(lambda: not active(), seconds)
 
 
 async def install_plugin():
